@@ -1,0 +1,1 @@
+//! Demodulators: baseband in, audio out.

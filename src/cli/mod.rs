@@ -1,0 +1,112 @@
+//! The command line: one file a command.
+
+mod analyze;
+mod calibrate;
+mod capture;
+mod demo;
+mod devices;
+mod export;
+mod live;
+mod manual;
+mod plans;
+mod play;
+mod record;
+mod report;
+mod session;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::text::printable;
+
+const EXAMPLES: &str = "\
+Examples:
+  cbmon demo                                  see it work, with no radio
+  cbmon live                                  watch the band on an RTL-SDR or HackRF
+  cbmon analyze band.sigmf-meta               list what a recording holds
+  cbmon live --out log                        keep a log and evidence
+  cbmon report log --output report.html       turn the log into a report
+
+`cbmon COMMAND --help` has more.";
+
+/// A CB band monitor: every channel's mode, level and rule breaches, from a radio or a recording
+#[derive(Parser)]
+#[command(name = "cbmon", version, after_help = EXAMPLES, args_override_self = true, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Args),
+    Live(live::Args),
+    Analyze(analyze::Args),
+    Play(play::Args),
+    Record(record::Args),
+    Devices(devices::Args),
+    Plans(plans::Args),
+    Calibrate(calibrate::Args),
+    Report(report::Args),
+    Export(export::Args),
+    Verify(verify::Args),
+    #[command(hide = true)]
+    Capture(capture::Args),
+    #[command(hide = true)]
+    Manual(manual::Args),
+}
+
+/// A mistake on the command line that clap cannot see. It ends the program with status 2.
+#[derive(Debug)]
+pub struct BadUsage(pub String);
+
+impl std::fmt::Display for BadUsage {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for BadUsage {}
+
+fn run() -> anyhow::Result<()> {
+    let arguments = crate::station::with_config(std::env::args_os().collect(), &Cli::command())?;
+    match Cli::parse_from(arguments).command {
+        Command::Demo(args) => demo::run(args),
+        Command::Live(args) => live::run(args),
+        Command::Analyze(args) => analyze::run(args),
+        Command::Play(args) => play::run(args),
+        Command::Record(args) => record::run(args),
+        Command::Devices(args) => devices::run(args),
+        Command::Plans(args) => plans::run(args),
+        Command::Calibrate(args) => calibrate::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Capture(args) => capture::run(args),
+        Command::Manual(args) => manual::run(args, Cli::command()),
+    }
+}
+
+/// Whether whoever read our output has gone, as `head` does once it has enough.
+pub fn reader_left(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
+    causes.any(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
+}
+
+pub fn print_error(error: &anyhow::Error) {
+    // With standard error gone there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "cbmon: {}", printable(&format!("{error:#}")));
+}
+
+pub fn main() -> ExitCode {
+    match run() {
+        Err(error) if !reader_left(&error) => {
+            print_error(&error);
+            ExitCode::from(if error.is::<BadUsage>() { 2 } else { 1 })
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

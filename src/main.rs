@@ -1,0 +1,15 @@
+//! A CB band monitor. `docs/architecture.md` shows how the parts fit.
+
+mod cli;
+mod event;
+mod output;
+mod pipeline;
+mod rules;
+mod source;
+mod station;
+mod text;
+mod tui;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

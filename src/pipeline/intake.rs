@@ -1,0 +1,177 @@
+//! The first thread: reads the source and splits it into frames.
+
+use anyhow::anyhow;
+use cbmon_dsp::{Config, ConfigError, Frame, Samples, Splitter};
+use crossbeam_channel::{Receiver, Sender};
+
+use super::Remote;
+use crate::event::Gap;
+use crate::rules::Judge;
+use crate::source::{Control, Input, InputInfo, InputKind, Source, Tuning};
+
+/// What the first thread tells the second. A stretch is input with no gap or retune in it.
+pub enum Message {
+    StretchBegins(Config, Tuning),
+    Frames(Vec<Frame>),
+    StretchEnds { at_s: f64 },
+    Gap(Gap),
+    Trouble(Option<String>),
+    Notice(String),
+}
+
+/// The signal path's view of a receiver: a fast crystal raises its true rate and centre alike.
+pub fn config_for(tuning: &Tuning, judge: &Judge) -> Config {
+    let error = judge.ppm().unwrap_or(0.0) * 1e-6;
+    let center_hz = tuning.center_hz + (tuning.center_hz + tuning.upconverter_hz) * error;
+    let plan = judge.plan();
+    let mut config = Config::new(tuning.sample_rate_hz * (1.0 + error), center_hz, plan.watched_hz());
+    config.raster_hz = plan.slots[0].frequency_hz;
+    config
+}
+
+/// Refuses an input that cannot be analysed, and names the cure.
+pub fn check(info: &InputInfo, judge: &Judge) -> anyhow::Result<()> {
+    let Err(error) = config_for(&info.tuning, judge).observed_hz() else { return Ok(()) };
+    let cure = match (&error, info.kind) {
+        (ConfigError::OtherBand { .. }, InputKind::Recording) => {
+            "If that centre is wrong, give the right one with --center; for another band, give --plan"
+        }
+        (ConfigError::SampleRate(_), _) => "Give the right rate with --rate",
+        _ => "Choose another plan with --plan",
+    };
+    Err(anyhow!("{}: {error}. {cure}.", info.name))
+}
+
+enum Stretch {
+    None,
+    Running(Box<Splitter>),
+    /// The receiver is tuned away from the band.
+    Elsewhere,
+}
+
+pub struct Intake {
+    messages: Sender<Message>,
+    judge: Judge,
+    tuning: Tuning,
+    stretch: Stretch,
+    stretch_start_s: f64,
+    stretch_samples: u64,
+    unheard: bool,
+}
+
+impl Intake {
+    pub fn new(info: &InputInfo, judge: &Judge, messages: Sender<Message>) -> Self {
+        Self {
+            messages,
+            judge: judge.clone(),
+            tuning: info.tuning.clone(),
+            stretch: Stretch::None,
+            stretch_start_s: info.start_s,
+            stretch_samples: 0,
+            unheard: false,
+        }
+    }
+
+    pub fn run(
+        mut self,
+        mut source: Box<dyn Source>,
+        remote: &Remote,
+        controls: &Receiver<Control>,
+    ) -> anyhow::Result<()> {
+        let result = self.read_all(source.as_mut(), remote, controls);
+        self.end_stretch();
+        result
+    }
+
+    fn read_all(
+        &mut self,
+        source: &mut dyn Source,
+        remote: &Remote,
+        controls: &Receiver<Control>,
+    ) -> anyhow::Result<()> {
+        let mut stopped = false;
+        while !self.unheard {
+            controls.try_iter().for_each(|control| source.control(control));
+            if remote.stopping() && !std::mem::replace(&mut stopped, true) && !source.wind_down() {
+                break;
+            }
+            match source.read()? {
+                Input::Samples(samples) => self.split(samples),
+                Input::Gap { seconds, cause } => {
+                    self.end_stretch();
+                    let start_s = self.stretch_start_s;
+                    self.stretch_start_s += seconds;
+                    self.send(Message::Gap(Gap { start_s, end_s: self.stretch_start_s, cause }));
+                }
+                Input::Retune(tuning) if tuning != self.tuning => {
+                    self.end_stretch();
+                    self.tuning = tuning;
+                }
+                Input::Jump { to_s } => {
+                    self.end_stretch();
+                    self.stretch_start_s = to_s;
+                }
+                Input::Trouble(cause) => {
+                    if cause.is_some() {
+                        self.end_stretch();
+                    }
+                    self.send(Message::Trouble(cause));
+                }
+                Input::Notice(text) => self.send(Message::Notice(text)),
+                Input::Retune(_) | Input::Idle => {}
+                Input::End => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn split(&mut self, samples: Samples<'_>) {
+        if matches!(self.stretch, Stretch::None) {
+            self.begin_stretch();
+        }
+        self.stretch_samples += samples.len() as u64;
+        if let Stretch::Running(splitter) = &mut self.stretch {
+            let mut frames = Vec::new();
+            splitter.push(samples, |frame| frames.push(frame));
+            if !frames.is_empty() {
+                self.send(Message::Frames(frames));
+            }
+        }
+    }
+
+    fn begin_stretch(&mut self) {
+        let mut config = config_for(&self.tuning, &self.judge);
+        config.start_s = self.stretch_start_s;
+        match Splitter::new(&config) {
+            Ok(splitter) => {
+                self.stretch = Stretch::Running(Box::new(splitter));
+                self.send(Message::StretchBegins(config, self.tuning.clone()));
+            }
+            Err(error) => {
+                self.stretch = Stretch::Elsewhere;
+                self.send(Message::Notice(format!("From {:.1} s on, {error}.", self.stretch_start_s)));
+            }
+        }
+    }
+
+    fn end_stretch(&mut self) {
+        let start_s = self.stretch_start_s;
+        let rate_hz = config_for(&self.tuning, &self.judge).sample_rate_hz;
+        let end_s = start_s + std::mem::take(&mut self.stretch_samples) as f64 / rate_hz;
+        match std::mem::replace(&mut self.stretch, Stretch::None) {
+            Stretch::None => return,
+            Stretch::Running(splitter) => {
+                let mut frames = Vec::new();
+                splitter.finish(|frame| frames.push(frame));
+                self.send(Message::Frames(frames));
+                self.send(Message::StretchEnds { at_s: end_s });
+            }
+            Stretch::Elsewhere => self.send(Message::Gap(Gap { start_s, end_s, cause: "tuned away".into() })),
+        }
+        self.stretch_start_s = end_s;
+    }
+
+    fn send(&mut self, message: Message) {
+        self.unheard |= self.messages.send(message).is_err();
+    }
+}

@@ -1,0 +1,90 @@
+//! One pipeline for the demo, recordings and radios: a thread that reads and splits the input, and
+//! one that analyses, judges and feeds the sinks.
+
+mod analysis;
+mod intake;
+mod sink;
+mod tally;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+
+pub use intake::config_for;
+pub use sink::{Sink, View};
+pub use tally::covers;
+
+use crate::event::Summary;
+use crate::rules::Judge;
+use crate::source::{Control, Source};
+
+/// Batches of frames in flight. Few, so that they are still in the cache when they are analysed.
+const BATCHES_IN_FLIGHT: usize = 4;
+const CONTROLS_IN_FLIGHT: usize = 64;
+
+/// Steers a running pipeline from another thread.
+#[derive(Clone)]
+pub struct Remote {
+    stop: Arc<AtomicBool>,
+    controls: Sender<Control>,
+}
+
+impl Remote {
+    /// Ends the run cleanly: open transmissions and the summary are still reported.
+    pub fn stop(&self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether `stop` was called, or a signal came.
+    pub fn stopping(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    pub fn control(&self, control: Control) {
+        // A source that has stopped listening has no use for more wishes.
+        let _ = self.controls.try_send(control);
+    }
+}
+
+pub struct Pipeline {
+    source: Box<dyn Source>,
+    judge: Judge,
+    sinks: Vec<Box<dyn Sink>>,
+    remote: Remote,
+    controls: Receiver<Control>,
+}
+
+impl Pipeline {
+    /// Refuses an input that does not reach the plan's band. The run ends early once `stop` is set.
+    pub fn new(source: Box<dyn Source>, judge: Judge, stop: Arc<AtomicBool>) -> anyhow::Result<Self> {
+        intake::check(&source.info(), &judge)?;
+        let (sender, controls) = bounded(CONTROLS_IN_FLIGHT);
+        Ok(Self { source, judge, sinks: Vec::new(), remote: Remote { stop, controls: sender }, controls })
+    }
+
+    pub fn add_sink(&mut self, sink: Box<dyn Sink>) {
+        self.sinks.push(sink);
+    }
+
+    pub fn remote(&self) -> Remote {
+        self.remote.clone()
+    }
+
+    /// Runs until the input ends or the run is stopped.
+    pub fn run(self) -> anyhow::Result<Summary> {
+        let Self { source, judge, sinks, remote, controls } = self;
+        let info = source.info();
+        let (sender, messages) = bounded(BATCHES_IN_FLIGHT);
+        let intake = intake::Intake::new(&info, &judge, sender);
+        let mut analysis = analysis::Analysis::start(info, judge, sinks)?;
+        std::thread::scope(|scope| {
+            let reader = scope.spawn(|| intake.run(source, &remote, &controls));
+            // Dropping `messages` on a failure is what ends the reader.
+            let analysed = messages.into_iter().try_for_each(|message| analysis.take(message));
+            let read = reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let summary = analysis.finish();
+            analysed.and(read).and(summary)
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! Where samples come from: recordings, radios and the simulated band.
+
+pub mod demo;
+pub mod radio;
+pub mod recording;
+
+use cbmon_dsp::Samples;
+use jiff::Timestamp;
+use serde::Serialize;
+
+/// An input. Time starts at `InputInfo::start_s`, and moves on with samples and gaps.
+pub trait Source: Send {
+    /// What the input is, as it was opened.
+    fn info(&self) -> InputInfo;
+
+    /// The next piece of input. A source that waits returns `Idle` at least five times a second.
+    fn read(&mut self) -> anyhow::Result<Input<'_>>;
+
+    /// Acts on a wish of the user's, if this kind of source can.
+    fn control(&mut self, _control: Control) {}
+
+    /// The run is being stopped. A source with last words, such as the gap of a radio that is still
+    /// lost, returns true and is read until its `End`.
+    fn wind_down(&mut self) -> bool {
+        false
+    }
+}
+
+pub enum Input<'a> {
+    Samples(Samples<'a>),
+    /// So much time passed unobserved.
+    Gap {
+        seconds: f64,
+        cause: String,
+    },
+    /// The samples that follow were taken with other settings.
+    Retune(Tuning),
+    /// The samples that follow are from this time, because the user asked for it.
+    Jump {
+        to_s: f64,
+    },
+    /// The radio is lost, and why; `None` once it is back. The `Gap` follows when its length is known.
+    Trouble(Option<String>),
+    /// A sentence for the user.
+    Notice(String),
+    Idle,
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Control {
+    /// Raise or lower a radio's gain by so many of its steps.
+    StepGain(i32),
+    /// Go to this time in a recording.
+    Seek { to_s: f64 },
+    /// Play at this multiple of real time; 0 pauses.
+    Speed(f64),
+}
+
+/// A receiver's settings as it states them, before any ppm correction.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Tuning {
+    pub sample_rate_hz: f64,
+    /// At the antenna: an upconverter's offset is already taken off.
+    pub center_hz: f64,
+    /// What an upconverter added, which the receiver's crystal error also acts on.
+    pub upconverter_hz: f64,
+    /// The kind of radio and its serial, such as `rtlsdr 00000001`, where it is known.
+    pub device: Option<String>,
+    /// The gain that was really applied, where it is known.
+    pub gain_db: Option<f64>,
+    pub agc: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum InputKind {
+    Recording,
+    Radio,
+    Demo,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct InputInfo {
+    pub kind: InputKind,
+    /// A path or a device, as the user would name it.
+    pub name: String,
+    /// The sample format, such as `cu8`.
+    pub format: String,
+    #[serde(flatten)]
+    pub tuning: Tuning,
+    /// The UTC time of 0 s, if the input has a clock.
+    pub start_utc: Option<Timestamp>,
+    /// The time of the first sample that is read: more than 0 if the beginning is skipped.
+    pub start_s: f64,
+    /// The time at which the input will end, if that is known.
+    pub end_s: Option<f64>,
+    /// The same for the same recording under any name, so that it is not counted twice.
+    pub fingerprint: Option<String>,
+    /// One line each: what the format, rate, centre and time were taken to be, and from where.
+    pub provenance: Vec<String>,
+}

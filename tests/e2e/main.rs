@@ -1,0 +1,8 @@
+//! End-to-end tests, through the binary. They are one program, so that it is linked once.
+
+mod radios;
+mod recordings;
+mod rules;
+mod screen;
+mod station;
+mod support;
