@@ -21,7 +21,7 @@ pub enum Message {
 
 /// The signal path's view of a receiver: a fast crystal raises its true rate and centre alike.
 pub fn config_for(tuning: &Tuning, judge: &Judge) -> Config {
-    let error = judge.ppm().unwrap_or(0.0) * 1e-6;
+    let error = judge.ppm().filter(|_| tuning.ppm_applied.is_none()).unwrap_or(0.0) * 1e-6;
     let center_hz = tuning.center_hz + (tuning.center_hz + tuning.upconverter_hz) * error;
     let plan = judge.plan();
     let mut config = Config::new(tuning.sample_rate_hz * (1.0 + error), center_hz, plan.watched_hz());

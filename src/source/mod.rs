@@ -70,6 +70,8 @@ pub struct Tuning {
     /// The gain that was really applied, where it is known.
     pub gain_db: Option<f64>,
     pub agc: bool,
+    /// The crystal error that was corrected before the samples were stored, as in our own recordings.
+    pub ppm_applied: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -3,6 +3,7 @@
 mod radios;
 mod recordings;
 mod rules;
+mod scene;
 mod screen;
 mod station;
 mod support;
