@@ -16,6 +16,13 @@ pub struct RuleArgs {
     ppm: Option<f64>,
 }
 
+impl RuleArgs {
+    /// Fills in the demo's own calibration and distance, where the user gave none.
+    pub fn with_demo_defaults(self) -> Self {
+        Self { ppm: self.ppm.or(Some(0.0)) }
+    }
+}
+
 /// A channel, or a place on the raster that is excluded from use.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Slot {
