@@ -1,0 +1,121 @@
+//! Where an emission is: outside the band, on an excluded channel or off its channel, but only one of these.
+
+use cbmon_dsp::Mode;
+
+use super::{Case, Reading, Strength};
+use crate::rules::plan::{HALF_SLOT_HZ, OtherRaster};
+use crate::rules::words::{kilohertz, megahertz, subject};
+use crate::rules::{Finding, Kind, Slot};
+
+/// For a plan that has another raster and no limit on frequency error.
+const ON_RASTER_HZ: f64 = 600.0;
+
+impl Case<'_> {
+    pub(super) fn place(&self) -> Option<Finding> {
+        let frequency_hz = self.emission.frequency_hz;
+        let voice = self.emission.mode.is_voice();
+        if voice && let Some((raster, channel)) = self.on_other_raster() {
+            return self.off_channel(channel, Some(raster));
+        }
+        if !self.plan.bands_hz.iter().any(|band| band.contains(&frequency_hz)) {
+            return self.out_of_band();
+        }
+        if let Some(slot) = self.plan.slot(frequency_hz).filter(|slot| slot.channel.is_none()) {
+            // At the edge of an excluded channel, all that is sure of a voice is that it is off the lawful one.
+            let well_inside = self.offset_hz(slot).abs() + self.uncertainty_hz() < HALF_SLOT_HZ;
+            if well_inside || !voice || self.lacks_carrier() {
+                return Some(self.on_excluded(slot));
+            }
+        }
+        // What is not speech may be a device that keeps to no raster, or the receiver's own whistle.
+        let nearest = self.plan.channels().min_by(|a, b| self.offset_hz(a).abs().total_cmp(&self.offset_hz(b).abs()));
+        self.off_channel(nearest.filter(|_| voice)?, None)
+    }
+
+    fn offset_hz(&self, slot: &Slot) -> f64 {
+        self.emission.frequency_hz - slot.frequency_hz
+    }
+
+    /// The receiver's part is a bound and not a spread, so the two add up in full.
+    fn uncertainty_hz(&self) -> f64 {
+        self.scale.uncertainty_hz + self.emission.frequency_uncertainty_hz
+    }
+
+    fn reading(&self, measured_hz: f64, limit_hz: f64) -> Option<Reading> {
+        Some(Reading {
+            measured: measured_hz.round(),
+            limit: limit_hz,
+            uncertainty: self.uncertainty_hz().ceil(),
+            unit: "Hz",
+        })
+    }
+
+    fn on_other_raster(&self) -> Option<(&OtherRaster, &Slot)> {
+        let raster = self.plan.other_raster.as_ref().filter(|_| !self.lacks_carrier())?;
+        let channel = self.plan.slot(self.emission.frequency_hz - raster.offset_hz)?;
+        let reach_hz = self.plan.limits.frequency_error_hz.unwrap_or(ON_RASTER_HZ) + self.uncertainty_hz();
+        let error_hz = (self.offset_hz(channel) - raster.offset_hz).abs();
+        let in_first_band = channel.channel.is_some() && self.plan.bands_hz[0].contains(&channel.frequency_hz);
+        (in_first_band && error_hz <= reach_hz.min(raster.offset_hz.abs() / 2.0)).then_some((raster, channel))
+    }
+
+    fn out_of_band(&self) -> Option<Finding> {
+        let (frequency_hz, mode) = (self.emission.frequency_hz, self.emission.mode);
+        let edges = self.plan.bands_hz.iter().flat_map(|band| [*band.start(), *band.end()]);
+        let edge_hz = edges.min_by(|a, b| (a - frequency_hz).abs().total_cmp(&(b - frequency_hz).abs()))?;
+        let (strength, remark) = if mode.is_voice() {
+            (Strength::GuardBand, "")
+        } else {
+            (Strength::Lawful, ", and may belong to another service")
+        };
+        let claim = format!(
+            "{} on {} MHz is {} {} the band's edge at {} MHz{remark}",
+            subject(mode),
+            megahertz(frequency_hz),
+            kilohertz((frequency_hz - edge_hz).abs()),
+            if frequency_hz > edge_hz { "above" } else { "below" },
+            megahertz(edge_hz),
+        );
+        Some(self.finding(Kind::OutOfBand, strength, self.reading(frequency_hz, edge_hz), &claim))
+    }
+
+    fn on_excluded(&self, slot: &Slot) -> Finding {
+        let mode = self.emission.mode;
+        let (strength, remark) = match mode {
+            voice if voice.is_voice() => (Strength::Plain, "which CB stations may not use"),
+            Mode::Data | Mode::Carrier => (Strength::Lawful, "where toys and other short-range devices are lawful"),
+            _ => (Strength::Lawful, "but nothing shows that it is a CB station"),
+        };
+        let claim = format!(
+            "{} is on the excluded channel {} ({} MHz), {remark}",
+            subject(mode),
+            slot.label,
+            megahertz(slot.frequency_hz)
+        );
+        self.finding(
+            Kind::ExcludedChannel,
+            strength,
+            self.reading(self.emission.frequency_hz, slot.frequency_hz),
+            &claim,
+        )
+    }
+
+    fn off_channel(&self, channel: &Slot, raster: Option<&OtherRaster>) -> Option<Finding> {
+        let limit_hz = self.plan.limits.frequency_error_hz?;
+        let offset_hz = self.offset_hz(channel);
+        // An uncorrected crystal or a missing carrier puts every lawful station off, so these earn not even suspicion.
+        let excused_hz = if self.scale.corrected && !self.lacks_carrier() { 0.0 } else { self.uncertainty_hz() };
+        if offset_hz.abs().round() <= limit_hz + excused_hz {
+            return None;
+        }
+        let allowed = format!("{} is allowed", kilohertz(limit_hz));
+        let (strength, remark) = match raster {
+            Some(raster) if raster.lawful => (Strength::Lawful, format!("on {}, which is lawful too", raster.name)),
+            Some(raster) => (Strength::GuardBand, format!("where {allowed}; this is {}", raster.name)),
+            None => (Strength::GuardBand, format!("where {allowed}")),
+        };
+        let side = if offset_hz > 0.0 { "above" } else { "below" };
+        let claim = format!("The carrier is {} {side} channel {}, {remark}", kilohertz(offset_hz.abs()), channel.label);
+        Some(self.finding(Kind::OffFrequency, strength, self.reading(offset_hz.abs(), limit_hz), &claim))
+    }
+}

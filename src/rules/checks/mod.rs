@@ -1,0 +1,101 @@
+//! Holds one emission against a plan. Every finding passes through `Case::finding`, which has the decision rule.
+
+mod frequency;
+mod modulation;
+mod power;
+
+use cbmon_dsp::Emission;
+
+use super::power::Erp;
+use super::{Finding, Kind, Plan, Verdict};
+
+/// Most of what is left over goes to another voice mode, which changes few findings.
+const SURE_CONFIDENCE: f64 = 0.9;
+/// From here on the frequency is a centre of power, and no pitch was found to confirm speech.
+const NO_CARRIER_HZ: f64 = 1e3;
+
+/// An emission, and all that is known for judging it.
+pub struct Case<'a> {
+    pub emission: &'a Emission,
+    pub plan: &'a Plan,
+    pub scale: FrequencyScale,
+    pub erp: Option<&'a Erp>,
+    pub alarm_dbfs: Option<f64>,
+}
+
+/// How far the receiver's frequencies can be trusted.
+#[derive(Clone, Copy)]
+pub struct FrequencyScale {
+    pub uncertainty_hz: f64,
+    pub corrected: bool,
+}
+
+struct Reading {
+    measured: f64,
+    limit: f64,
+    uncertainty: f64,
+    unit: &'static str,
+}
+
+enum Strength {
+    /// Nothing is alleged.
+    Lawful,
+    /// A breach by its nature, with no limit to exceed.
+    Plain,
+    /// A breach if the reading is further from its limit than its uncertainty.
+    GuardBand,
+    /// At most suspect, for this reason.
+    Doubtful(&'static str),
+}
+
+impl Case<'_> {
+    pub fn findings(&self) -> Vec<Finding> {
+        let checks = [Self::place, Self::mode, Self::power, Self::deviation, Self::depth, Self::splatter];
+        checks.iter().filter_map(|check| check(self)).collect()
+    }
+
+    fn lacks_carrier(&self) -> bool {
+        self.emission.frequency_uncertainty_hz >= NO_CARRIER_HZ
+    }
+
+    /// Why nothing about this emission can be a violation.
+    fn doubt(&self, kind: Kind) -> Option<&'static str> {
+        if self.emission.overload {
+            Some("the receiver was overloaded")
+        } else if self.emission.confidence < SURE_CONFIDENCE {
+            Some("the mode is not certain")
+        } else if self.emission.mode.is_voice() && self.lacks_carrier() {
+            Some("its carrier could not be found")
+        } else {
+            self.plan.is_advisory(kind).then_some("the plan holds this limit as advice only")
+        }
+    }
+
+    /// `claim` is a sentence without its full stop.
+    fn finding(&self, kind: Kind, strength: Strength, reading: Option<Reading>, claim: &str) -> Finding {
+        let marginal = |reading: &Reading| (reading.measured - reading.limit).abs() <= reading.uncertainty;
+        let doubt = match strength {
+            Strength::Lawful => None,
+            Strength::Doubtful(reason) => Some(reason),
+            Strength::GuardBand if reading.as_ref().is_none_or(marginal) => {
+                Some("the excess is within the uncertainty")
+            }
+            Strength::Plain | Strength::GuardBand => self.doubt(kind),
+        };
+        let (verdict, message) = match (strength, doubt) {
+            (Strength::Lawful, _) => (Verdict::Info, format!("{claim}.")),
+            (_, Some(doubt)) => (Verdict::Suspect, format!("{claim}, but {doubt}.")),
+            (_, None) => (Verdict::Violation, format!("{claim}.")),
+        };
+        Finding {
+            kind,
+            verdict,
+            measured: reading.as_ref().map(|reading| reading.measured),
+            limit: reading.as_ref().map(|reading| reading.limit),
+            uncertainty: reading.as_ref().map(|reading| reading.uncertainty),
+            unit: reading.map(|reading| reading.unit.into()),
+            rule: self.plan.rule(kind).into(),
+            message,
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! How an emission is modulated.
+
+use cbmon_dsp::Mode;
+
+use super::{Case, Reading, Strength};
+use crate::event::rounded;
+use crate::rules::words::{kilohertz, mode_list, subject};
+use crate::rules::{Finding, Kind};
+
+/// The limits are set for a test tone on a bench. Speech overshoots a set's limiter by about this share.
+const OFF_AIR_SHARE: f64 = 0.1;
+/// Off the air a lawful FM voice shows about -40 dBc next door, so only well above that is worth a finding.
+const NOTABLE_SPLATTER_DBC: f64 = -33.0;
+/// No lawful voice comes near this.
+const GROSS_SPLATTER_DBC: f64 = -18.0;
+
+impl Case<'_> {
+    pub(super) fn mode(&self) -> Option<Finding> {
+        let mode = self.emission.mode;
+        let slot = self.plan.slot(self.emission.frequency_hz).filter(|slot| slot.channel.is_some())?;
+        let allowed = self.plan.modes_at(slot.frequency_hz);
+        if allowed.contains(&mode) || !(mode.is_voice() || mode == Mode::Data) {
+            return None;
+        }
+        let strength = if mode.is_voice() { Strength::Plain } else { Strength::Doubtful("it may not be a CB station") };
+        let claim =
+            format!("{} is not among the modes of channel {} ({})", subject(mode), slot.label, mode_list(allowed));
+        Some(self.finding(Kind::ModeNotAllowed, strength, None, &claim))
+    }
+
+    pub(super) fn deviation(&self) -> Option<Finding> {
+        let limit = self.plan.limits.deviation_hz.filter(|_| self.emission.mode == Mode::Fm)?;
+        let measured = self.emission.deviation_hz.map(f64::round).filter(|&measured| measured > limit)?;
+        let uncertainty = self.emission.deviation_uncertainty_hz.hypot(OFF_AIR_SHARE * limit).round();
+        let claim = format!(
+            "Peak deviation off the air is {} ±{}, where {} is allowed",
+            kilohertz(measured),
+            kilohertz(uncertainty),
+            kilohertz(limit)
+        );
+        let reading = Reading { measured, limit, uncertainty, unit: "Hz" };
+        Some(self.finding(Kind::OverDeviation, Strength::GuardBand, Some(reading), &claim))
+    }
+
+    pub(super) fn depth(&self) -> Option<Finding> {
+        let percent = |share: f64| (100.0 * share).round();
+        let limit_share = self.plan.limits.am_depth.filter(|_| self.emission.mode == Mode::Am)?;
+        let limit = percent(limit_share);
+        let measured = self.emission.am_depth.map(percent).filter(|&measured| measured > limit)?;
+        let uncertainty = percent(self.emission.am_depth_uncertainty.hypot(OFF_AIR_SHARE * limit_share));
+        let claim = format!("Peak AM depth off the air is {measured}% ±{uncertainty}%, against a limit of {limit}%");
+        let reading = Reading { measured, limit, uncertainty, unit: "%" };
+        Some(self.finding(Kind::OverModulation, Strength::GuardBand, Some(reading), &claim))
+    }
+
+    pub(super) fn splatter(&self) -> Option<Finding> {
+        let limit = self.plan.limits.adjacent_dbc.filter(|_| self.emission.mode.is_voice())?;
+        let measured = rounded(self.emission.adjacent_power_dbc?, 1);
+        let claim = format!(
+            "Power in the adjacent channel is {measured} dBc off the air, where a bench test allows {limit} dBc"
+        );
+        let reading = Reading { measured, limit, uncertainty: GROSS_SPLATTER_DBC - limit, unit: "dBc" };
+        (measured > limit.max(NOTABLE_SPLATTER_DBC))
+            .then(|| self.finding(Kind::Splatter, Strength::GuardBand, Some(reading), &claim))
+    }
+}

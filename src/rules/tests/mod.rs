@@ -1,0 +1,1 @@
+//! Verdicts on emissions that are written by hand.

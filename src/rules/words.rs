@@ -1,0 +1,56 @@
+//! Figures and modes as the findings' sentences write them.
+
+use cbmon_dsp::Mode;
+
+use super::plan::{Plan, PowerOf};
+use crate::event::rounded;
+
+/// To the nearest 10 Hz, with at least three decimals and no unit.
+pub fn megahertz(hz: f64) -> String {
+    let text = format!("{:.5}", hz / 1e6);
+    let (kilohertz, finer) = text.split_at(text.len() - 2);
+    format!("{kilohertz}{}", finer.trim_end_matches('0'))
+}
+
+pub fn kilohertz(hz: f64) -> String {
+    format!("{} kHz", rounded(hz / 1e3, 2))
+}
+
+pub fn metres(metres: f64) -> String {
+    if metres < 1e3 { format!("{metres:.0} m") } else { format!("{} km", rounded(metres / 1e3, 2)) }
+}
+
+pub fn three_figures(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
+/// The subject of a sentence.
+pub fn subject(mode: Mode) -> String {
+    match mode {
+        Mode::Carrier => "A bare carrier".into(),
+        Mode::Data => "Data or keying".into(),
+        voice if voice.is_voice() => format!("{} voice", voice.name().to_uppercase()),
+        _ => "An unidentified signal".into(),
+    }
+}
+
+/// `FM, AM, data`.
+pub fn mode_list(modes: &[Mode]) -> String {
+    let name = |mode: &Mode| if mode.is_voice() { mode.name().to_uppercase() } else { mode.name().into() };
+    if modes.is_empty() { "none".into() } else { modes.iter().map(name).collect::<Vec<_>>().join(", ") }
+}
+
+/// `4 W FM, 4 W RMS AM, 12 W PEP SSB, as e.r.p.`
+pub fn power_limits(plan: &Plan) -> String {
+    let limits = [(plan.limits.fm_w, "FM"), (plan.limits.am_w, "RMS AM"), (plan.limits.ssb_w, "PEP SSB")];
+    let limits: Vec<_> = limits.iter().filter_map(|(watts, mode)| Some(format!("{} W {mode}", (*watts)?))).collect();
+    match plan.limits.power_of() {
+        _ if limits.is_empty() => "None.".into(),
+        PowerOf::Radiated => format!("{}, as e.r.p.", limits.join(", ")),
+        PowerOf::Transmitter => format!(
+            "{}, as transmitter output. A receiver sees only e.r.p., which antenna gain may lawfully raise, \
+             so excess power is at most suspect.",
+            limits.join(", ")
+        ),
+    }
+}
