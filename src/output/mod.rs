@@ -1,18 +1,133 @@
-//! What a run prints when there is no screen.
+//! What a run prints when there is no screen: results on standard output, all else on standard error.
 
-use crate::event::Event;
-use crate::pipeline::Sink;
+mod batch;
+mod layout;
+mod progress;
+mod summary;
+mod table;
 
-/// Prints events on standard output, as JSON Lines or as a table, and notices on standard error.
-pub fn printer(_json: bool) -> Box<dyn Sink> {
-    Box::new(JsonLines)
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+
+pub use batch::Batch;
+
+use crate::event::{Event, Setup};
+use crate::pipeline::{Sink, View};
+use crate::rules::Judge;
+use crate::source::{InputInfo, InputKind};
+use layout::Page;
+use progress::Progress;
+use table::Table;
+
+/// Prints events as they come, as JSON Lines or as a table.
+pub fn printer(json: bool) -> Box<dyn Sink> {
+    Box::new(Printer::new(json, Role::Live))
 }
 
-struct JsonLines;
+/// Says a sentence to the user.
+pub fn tell(sentence: &str) {
+    write_message(&Page::standard_error().paragraph("cbmon: ", sentence));
+}
 
-impl Sink for JsonLines {
-    fn event(&mut self, event: &Event) -> anyhow::Result<()> {
-        println!("{}", serde_json::to_string(event)?);
+/// Says what an input was taken to be.
+pub fn introduce(input: &InputInfo) {
+    let page = Page::standard_error();
+    let verb = if input.kind == InputKind::Recording { "Reading " } else { "Watching " };
+    let name = if input.name == "-" { "standard input" } else { &input.name };
+    let lines = input.provenance.iter().map(|line| page.paragraph("  ", line));
+    write_message(&(page.paragraph(verb, name) + &lines.collect::<String>()));
+}
+
+fn write_message(text: &str) {
+    // With standard error gone there is nobody left to tell.
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn write_result(text: &str) -> Result<()> {
+    let mut output = io::stdout().lock();
+    output.write_all(text.as_bytes()).and_then(|()| output.flush()).context("cannot write to standard output")
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    /// The input comes in real time.
+    Live,
+    /// The input is read as fast as possible. It is the `number`th of `count`.
+    Batch { number: usize, count: usize },
+}
+
+struct Printer {
+    json: bool,
+    role: Role,
+    /// The input's name, where lines must say which of several they are from.
+    file: Option<String>,
+    table: Option<Table>,
+    progress: Progress,
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    #[serde(flatten)]
+    event: &'a Event,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a str>,
+}
+
+impl Printer {
+    fn new(json: bool, role: Role) -> Self {
+        Self { json, role, file: None, table: None, progress: Progress::default() }
+    }
+
+    fn print(&self, text: &str) -> Result<()> {
+        if text.is_empty() { Ok(()) } else { self.progress.around(|| write_result(text)) }
+    }
+}
+
+impl Sink for Printer {
+    fn start(&mut self, setup: &Setup, judge: &Judge) -> Result<()> {
+        let input = &setup.input;
+        introduce(input);
+        if let (Some(applied), Some(asked)) = (input.tuning.ppm_applied, judge.ppm().filter(|ppm| *ppm != 0.0))
+            && asked != applied
+        {
+            tell(&format!("This recording is already corrected for {applied} ppm, so {asked} ppm is not applied."));
+        }
+        if let Role::Batch { number, count } = self.role {
+            self.file = (count > 1).then(|| input.name.clone());
+            self.progress = Progress::new(input, number, count);
+        }
+        if !self.json {
+            let sorted = self.role != Role::Live && input.end_s.is_some();
+            self.table = Some(Table::new(Page::standard_output(), input, judge, sorted, self.file.clone()));
+        }
         Ok(())
+    }
+
+    fn frame(&mut self, view: &View<'_>) -> Result<()> {
+        let now_s = view.analyzer.now_s();
+        self.progress.reached(now_s);
+        let due = self.table.as_mut().map(|table| table.rows_due(now_s));
+        self.print(&due.unwrap_or_default())
+    }
+
+    fn event(&mut self, event: &Event) -> Result<()> {
+        if matches!(event, Event::Summary(_)) {
+            self.progress = Progress::default();
+        }
+        let text = match &mut self.table {
+            Some(table) => table.add(event),
+            None => serde_json::to_string(&Line { event, file: self.file.as_deref() })? + "\n",
+        };
+        self.print(&text)
+    }
+
+    fn notice(&mut self, text: &str) {
+        self.progress.around(|| tell(text));
+    }
+
+    fn trouble(&mut self, cause: Option<&str>) {
+        self.notice(&cause.map_or("The radio is back.".to_owned(), |cause| format!("The radio is lost: {cause}")));
     }
 }

@@ -1,94 +1,131 @@
-//! Recordings.
+//! Recordings: `files` finds out what a file says of itself, `settle` weighs that against the flags,
+//! `timeline` lays the samples out in time, and `reader` hands them over.
 
+mod args;
+mod decoder;
+mod feed;
+mod files;
+mod fingerprint;
+mod formats;
+mod listing;
+mod reader;
+mod sanity;
+mod series;
+mod settle;
 mod sigmf_writer;
+mod timeline;
 
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::Context;
-use cbmon_dsp::Samples;
+use anyhow::{Context, Result, ensure};
 
+pub use args::RecordingArgs;
+pub use formats::Audio;
+pub use listing::{Listing, list};
 pub use sigmf_writer::SigmfWriter;
 
-use super::{Input, InputInfo, InputKind, Source, Tuning};
-use crate::text::quantity::parse_hz;
-
-/// Flags that override what a recording says of itself.
-#[derive(Clone, Debug, Default, clap::Args)]
-pub struct RecordingArgs {
-    #[arg(long, value_parser = parse_hz)]
-    rate: Option<f64>,
-    #[arg(long, value_parser = parse_hz)]
-    center: Option<f64>,
-    #[arg(long)]
-    format: Option<String>,
-    #[arg(long)]
-    swap_iq: bool,
-}
-
-struct Raw {
-    info: InputInfo,
-    file: Box<dyn Read + Send>,
-    buffer: Vec<u32>,
-    width: usize,
-    swap: bool,
-}
-
-impl Source for Raw {
-    fn info(&self) -> InputInfo {
-        self.info.clone()
-    }
-
-    fn read(&mut self) -> anyhow::Result<Input<'_>> {
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.buffer);
-        let length = std::io::copy(&mut self.file.by_ref().take(bytes.len() as u64), &mut &mut *bytes)? as usize;
-        let bytes = &mut bytes[..length - length % (2 * self.width)];
-        if self.swap {
-            bytes.chunks_exact_mut(2 * self.width).for_each(|pair| pair.rotate_left(self.width));
-        }
-        Ok(match self.info.format.as_str() {
-            _ if bytes.is_empty() => Input::End,
-            "cu8" => Input::Samples(Samples::U8(bytemuck::cast_slice(bytes))),
-            _ if self.width == 1 => Input::Samples(Samples::I8(bytemuck::cast_slice(bytes))),
-            _ if self.width == 2 => Input::Samples(Samples::I16(bytemuck::cast_slice(bytes))),
-            _ => Input::Samples(Samples::F32(bytemuck::cast_slice(bytes))),
-        })
-    }
-}
+use super::{InputInfo, InputKind, Source};
+use crate::text::quantity::duration_text;
+use decoder::Decoder;
+use formats::Framing;
+use reader::Reader;
+use settle::Settled;
+use timeline::Timeline;
 
 /// Opens a recording, which is read as fast as it is asked for and obeys `Control::Seek`.
-pub fn open(path: &Path, args: &RecordingArgs) -> anyhow::Result<Box<dyn Source>> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy();
-    let (meta, data) = if extension.starts_with("sigmf-") {
-        (serde_json::from_slice(&std::fs::read(path.with_extension("sigmf-meta"))?)?, path.with_extension("sigmf-data"))
-    } else {
-        (serde_json::Value::Null, path.to_owned())
-    };
-    let (global, capture) = (&meta["global"], &meta["captures"][0]);
-    let format = args.format.as_deref().or(global["core:datatype"].as_str()).unwrap_or(&extension);
-    let width = match format {
-        "cu8" | "cs8" | "ci8" | "complex16s" => 1,
-        "cs16" | "ci16_le" => 2,
-        "cf32" | "cf32_le" => 4,
-        _ => anyhow::bail!("give --format"),
-    };
-    let tuning = Tuning {
-        sample_rate_hz: args.rate.or(global["core:sample_rate"].as_f64()).context("give --rate")?,
-        center_hz: args.center.or(capture["core:frequency"].as_f64()).context("give --center")?,
-        ..Tuning::default()
-    };
-    let file: Box<dyn Read + Send> =
-        if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(std::fs::File::open(&data)?) };
-    let info = InputInfo {
-        kind: InputKind::Recording,
-        name: path.display().to_string(),
-        format: format.into(),
-        start_utc: capture["core:datetime"].as_str().and_then(|text| text.parse().ok()),
-        start_s: 0.0,
-        end_s: data.metadata().ok().map(|file| file.len() as f64 / (2 * width) as f64 / tuning.sample_rate_hz),
-        tuning,
-        fingerprint: None,
-        provenance: Vec::new(),
-    };
-    Ok(Box::new(Raw { info, file, buffer: vec![0; 1 << 16], width, swap: args.swap_iq }))
+pub fn open(path: &Path, args: &RecordingArgs) -> Result<Box<dyn Source>> {
+    Recording::at(path).open(args, &Arc::default())
+}
+
+/// One recording, not yet opened.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recording {
+    /// The file that stands for it: its first part, its metadata, or `-`.
+    path: PathBuf,
+    /// Which recording of an archive that holds several.
+    member: Option<String>,
+    /// It was found in a folder, and not named by the user.
+    pub found: bool,
+}
+
+impl Recording {
+    fn at(path: &Path) -> Self {
+        Self { path: path.to_owned(), member: None, found: false }
+    }
+
+    pub fn name(&self) -> String {
+        match &self.member {
+            Some(member) => format!("{} ({member})", self.path.display()),
+            None => self.path.display().to_string(),
+        }
+    }
+
+    /// Waits for the first bytes of a pipe until they come or `stop` is set.
+    pub fn open(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Box<dyn Source>> {
+        let name = if self.path == Path::new(feed::STANDARD_INPUT) { "standard input".into() } else { self.name() };
+        Ok(Box::new(self.reader(args, stop).context(name)?))
+    }
+
+    fn reader(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Reader> {
+        let files::Found { description, mut parts } = files::find(self, args.format, stop)?;
+        let Settled { format, tuning, start, mut provenance, mut warnings } = Settled::new(&description, args)?;
+        let decoder = Decoder::new(format, description.tuners, args)?;
+        let mut timeline = Timeline::new(&description, &tuning, decoder.frame_bytes(), &mut warnings);
+        let empty = timeline.stretches.is_empty() || !parts.hold_a_frame(&description, decoder.frame_bytes())?;
+        ensure!(!empty || stop.load(Ordering::Relaxed), "the recording is empty: it holds no samples");
+
+        let (start_utc, start_line) = start.resolve(timeline.first_clock(), args);
+        let length_s = timeline.length_s();
+        provenance.push(start_line);
+        provenance.extend(length_s.map(|seconds| length_line(seconds, parts.count())));
+        provenance.extend(decoder.provenance());
+        timeline.keep(args.start.unwrap_or(0.0), args.duration)?;
+        let info = InputInfo {
+            kind: InputKind::Recording,
+            name: self.name(),
+            format: format.to_string(),
+            tuning: timeline.main_tuning(),
+            start_utc,
+            start_s: timeline.window_s.start,
+            end_s: length_s.map(|_| timeline.window_s.end),
+            fingerprint: length_s.map(|_| fingerprint::of(&description, &mut parts)).transpose()?,
+            provenance,
+        };
+        Ok(Reader::new(info, timeline, parts, description.framing, decoder, warnings))
+    }
+}
+
+fn length_line(seconds: f64, parts: usize) -> String {
+    let in_parts = if parts > 1 { format!(", in {parts} files") } else { String::new() };
+    format!("length: {}{in_parts}", duration_text(seconds))
+}
+
+/// Where a recording's samples lie, for SigMF metadata that points at them.
+pub struct Dataset {
+    pub path: PathBuf,
+    /// SigMF's name for the format.
+    pub datatype: String,
+    pub header_bytes: u64,
+    pub trailing_bytes: u64,
+}
+
+impl Dataset {
+    /// `None` unless the samples of this input lie unbroken in one file, in a format that SigMF has.
+    pub fn of(input: &InputInfo) -> Option<Self> {
+        input.end_s?;
+        let format = input.format.parse().ok()?;
+        let found = files::find(&Recording::at(Path::new(&input.name)), Some(format), &Arc::default()).ok()?;
+        let description = &found.description;
+        let [segment] = description.segments.as_slice() else { return None };
+        let path = found.parts.first_path().to_owned();
+        (description.framing == Framing::Plain && description.tuners == 1).then_some(())?;
+        Some(Self {
+            datatype: format.sigmf_name()?,
+            header_bytes: segment.offset,
+            trailing_bytes: path.metadata().ok()?.len().checked_sub(segment.offset + segment.bytes)?,
+            path,
+        })
+    }
 }

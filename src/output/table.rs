@@ -1,0 +1,161 @@
+//! A row for each transmission and gap, with the findings under it.
+
+use std::collections::VecDeque;
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+use jiff::tz::Offset;
+
+use super::layout::{Page, mode_name};
+use super::summary::{self, Seen};
+use crate::event::{Event, Gap, utc_at};
+use crate::rules::{Judge, Transmission};
+use crate::source::{InputInfo, InputKind};
+use crate::text::printable;
+use crate::text::quantity::duration_text;
+
+/// Transmissions are reported as they end. To list them as they began, rows wait until the
+/// analysis is this far past their start, which is longer than all but a stuck carrier lasts.
+const SORTED_WITHIN_S: f64 = 600.0;
+const MOST_WAITING_ROWS: usize = 10_000;
+/// Where the lines under a row begin.
+const INDENT: usize = 12;
+
+pub struct Table {
+    page: Page,
+    judge: Judge,
+    /// The name to put above the rows.
+    title: Option<String>,
+    /// The time of 0 s, if rows show the time of day.
+    clock: Option<Timestamp>,
+    date: Option<Date>,
+    sorted: bool,
+    /// Rows with their start, in that order.
+    waiting: VecDeque<(f64, String)>,
+    headed: bool,
+    seen: Seen,
+}
+
+impl Table {
+    /// A table that is not `sorted` gives each row at once.
+    pub fn new(page: Page, input: &InputInfo, judge: &Judge, sorted: bool, title: Option<String>) -> Self {
+        Self {
+            page,
+            judge: judge.clone(),
+            title,
+            clock: input.start_utc.filter(|_| input.kind == InputKind::Radio),
+            date: None,
+            sorted,
+            waiting: VecDeque::new(),
+            headed: false,
+            seen: Seen::default(),
+        }
+    }
+
+    /// Takes an event, and returns what is to be printed now.
+    pub fn add(&mut self, event: &Event) -> String {
+        self.seen.note(event);
+        let (start_s, row) = match event {
+            Event::Transmission(transmission) => (transmission.start_s, self.transmission(transmission)),
+            Event::Gap(gap) => (gap.start_s, self.gap(gap)),
+            Event::Artefact(_) => return String::new(),
+            Event::Summary(summary) => {
+                let rows = self.rows_due(f64::INFINITY);
+                let space = if self.headed { "\n" } else { "" };
+                let after = if self.title.is_some() { "\n" } else { "" };
+                return format!("{rows}{space}{}{after}", summary::text(self.page, summary, &self.seen));
+            }
+        };
+        self.waiting.insert(self.waiting.partition_point(|(other_s, _)| *other_s <= start_s), (start_s, row));
+        self.rows_due(if self.sorted { start_s } else { f64::INFINITY })
+    }
+
+    /// The rows that need wait no longer, now that the analysis has reached `now_s`.
+    pub fn rows_due(&mut self, now_s: f64) -> String {
+        let old = self.waiting.partition_point(|(start_s, _)| start_s + SORTED_WITHIN_S < now_s);
+        let due = old.max(self.waiting.len().saturating_sub(MOST_WAITING_ROWS));
+        let mut text = String::new();
+        if due > 0 && !std::mem::replace(&mut self.headed, true) {
+            text.extend(self.title.iter().map(|title| self.page.bold(&printable(title))));
+            let start = if self.clock.is_some() { "UTC" } else { "START" };
+            text += &self.page.bold(&format!("{start:>10}  LENGTH  CH       MHz  MODE    SURE   dBFS SNR  DETAILS"));
+        }
+        for (start_s, row) in self.waiting.drain(..due) {
+            let date = utc_at(self.clock, start_s).map(|utc| Offset::UTC.to_datetime(utc).date());
+            if date > self.date {
+                self.date = date;
+                text.extend(date.map(|date| format!("{date}\n")));
+            }
+            text += &row;
+        }
+        text
+    }
+
+    fn when(&self, start_s: f64, end_s: f64) -> String {
+        let tenths = (start_s * 10.0).round() as u64;
+        let (hours, minutes, seconds) = (tenths / 36_000, tenths / 600 % 60, (tenths % 600) as f64 / 10.0);
+        let start = match utc_at(self.clock, start_s) {
+            Some(utc) => utc.strftime("%T%.1f").to_string(),
+            None if hours > 0 => format!("{hours}:{minutes:02}:{seconds:04.1}"),
+            None => format!("{minutes}:{seconds:04.1}"),
+        };
+        let length = match end_s - start_s {
+            seconds @ ..999.5 if seconds >= 59.95 => format!("{seconds:.0} s"),
+            seconds @ ..999.5 => duration_text(seconds),
+            seconds @ ..59_970.0 => format!("{:.0} min", seconds / 60.0),
+            seconds => format!("{:.0} h", seconds / 3600.0),
+        };
+        format!("{start:>10} {length:>7}")
+    }
+
+    fn gap(&self, gap: &Gap) -> String {
+        self.page.paragraph(&format!("{}  gap, not observed: ", self.when(gap.start_s, gap.end_s)), &gap.cause)
+    }
+
+    fn transmission(&self, heard: &Transmission) -> String {
+        let lead = format!(
+            "{} {:>3} {:9.5}  {:7} {:3.0}% {:6.1} {:3.0}  ",
+            self.when(heard.start_s, heard.end_s),
+            printable(heard.label.as_deref().unwrap_or("-")),
+            heard.frequency_hz / 1e6,
+            mode_name(heard.mode),
+            heard.confidence * 100.0,
+            heard.power_dbfs,
+            heard.snr_db.round() + 0.0,
+        );
+        let mut details = self.details(heard);
+        details.iter_mut().rev().skip(1).for_each(|detail| detail.push(','));
+        let mut text = self.page.fold(&lead, lead.len(), details.iter().map(String::as_str));
+        text.extend(heard.findings.iter().map(|finding| self.page.verdict(INDENT, finding.verdict, &finding.message)));
+        text
+    }
+
+    /// What was measured, in the units that were earned.
+    fn details(&self, heard: &Transmission) -> Vec<String> {
+        let s_units = self.judge.level(heard.power_dbfs, heard.frequency_hz).s_units;
+        let peak = if heard.mode.is_ssb() { " PEP" } else { "" };
+        let details = [
+            heard.erp_w.map(|watts| format!("{}{peak} e.r.p.", watts_text(watts))),
+            heard
+                .power_dbm
+                .map(|dbm| format!("{dbm:.0} dBm{}", s_units.map(|it| format!(" {it}")).unwrap_or_default())),
+            heard.field_dbuv_m.map(|field| format!("{field:.0} dBµV/m")),
+            heard.deviation_hz.map(|hz| format!("±{:.1} kHz", hz / 1e3)),
+            heard.am_depth.map(|depth| format!("depth {:.0}%", depth * 100.0)),
+            heard.pep_dbfs.filter(|_| heard.mode.is_ssb()).map(|dbfs| format!("PEP {dbfs:.1} dBFS")),
+            heard.ctcss_hz.map(|hz| format!("CTCSS {hz:.1}")),
+            heard.dcs.as_ref().map(|code| format!("DCS {code}")),
+            heard.overload.then(|| "overload".to_owned()),
+        ];
+        details.into_iter().flatten().collect()
+    }
+}
+
+fn watts_text(watts: f64) -> String {
+    match watts {
+        ..0.995e-4 => format!("{:.1} µW", watts * 1e6),
+        ..0.0995 => format!("{:.1} mW", watts * 1e3),
+        ..0.995 => format!("{watts:.2} W"),
+        _ => format!("{watts:.1} W"),
+    }
+}

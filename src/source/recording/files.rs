@@ -1,0 +1,197 @@
+//! Finds out what kind of recording a file is, and gathers its sidecars and further parts.
+
+use std::fs::File;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::Recording;
+use super::feed::{Feed, Parts};
+use super::formats::archive::Archive;
+use super::formats::sigmf::{self, Metadata};
+use super::formats::{Audio, Bytes, Description, SampleFormat, gnuradio, name, portapack, sdriq, wav};
+use super::series;
+
+/// The extension and first bytes of packed files, and what unpacks them.
+const PACKED: [(&str, &[u8], &str); 7] = [
+    ("gz", b"\x1f\x8b", "gunzip"),
+    ("xz", b"\xfd7zXZ", "unxz"),
+    ("zst", b"\x28\xb5\x2f\xfd", "unzstd"),
+    ("bz2", b"BZh", "bunzip2"),
+    ("zip", b"PK", "unzip"),
+    ("7z", b"7z", "7z x"),
+    ("flac", b"fLaC", "flac -d"),
+];
+
+pub struct Found {
+    pub description: Description,
+    pub parts: Parts,
+}
+
+/// `given` is a format that overrides the file's own.
+pub fn find(recording: &Recording, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
+    let path = recording.path.as_path();
+    let mut found = match metadata_path(path) {
+        Some(metadata) => sigmf_pair(&metadata, given)?,
+        None if extension(path) == "sigmf" => sigmf_archive(recording, given)?,
+        None => single_file(path, given, stop)?,
+    };
+    found.description.claims.push(name::claims(&file_name(found.parts.first_path())));
+    Ok(found)
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// In lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(ending);
+    name.into()
+}
+
+/// The file of the same stem with another extension, in lower or upper case.
+fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
+    let spellings = [extension.to_owned(), extension.to_uppercase()];
+    spellings.into_iter().map(|extension| path.with_extension(extension)).find(|path| path.is_file())
+}
+
+/// The SigMF metadata that `path` is, is the data of, or is the stem of.
+pub fn metadata_path(path: &Path) -> Option<PathBuf> {
+    match extension(path).as_str() {
+        "sigmf-meta" => Some(path.to_owned()),
+        "sigmf-data" => beside(path, "sigmf-meta"),
+        "sigmf" if path.exists() => None,
+        _ if !path.exists() => {
+            // The shell completes a pair of names only as far as `x.sigmf-`.
+            let completed = extension(path).starts_with("sigmf").then(|| beside(path, "sigmf-meta")).flatten();
+            completed.or(Some(with_ending(path, ".sigmf-meta")).filter(|path| path.is_file()))
+        }
+        _ => beside(path, "sigmf-meta").filter(|metadata| data_path(metadata).as_deref() == Some(path)),
+    }
+}
+
+/// The file of samples that a SigMF metadata file describes.
+pub fn data_path(metadata_path: &Path) -> Option<PathBuf> {
+    locate_data(&read_metadata(metadata_path).ok()?, metadata_path).ok()
+}
+
+fn locate_data(metadata: &Metadata, path: &Path) -> Result<PathBuf> {
+    Ok(match metadata.dataset()? {
+        Some(name) => path.with_file_name(name),
+        None => beside(path, "sigmf-data").unwrap_or_else(|| path.with_extension("sigmf-data")),
+    })
+}
+
+fn open_file(path: &Path) -> Result<(Feed, u64)> {
+    let feed = Feed::open(path, &Arc::default())?;
+    let length = feed.length().context("it must be a plain file, not a pipe")?;
+    Ok((feed, length))
+}
+
+fn read_metadata(path: &Path) -> Result<Metadata> {
+    let (mut feed, length) = open_file(path)?;
+    metadata_at(&mut feed, 0..length)
+}
+
+fn metadata_at(feed: &mut Feed, bytes: Range<u64>) -> Result<Metadata> {
+    let length = bytes.end - bytes.start;
+    ensure!(length <= sigmf::LONGEST_BYTES, "the SigMF metadata is over the limit of 64 MiB");
+    Metadata::parse(&feed.at(bytes.start, length as usize)?)
+}
+
+fn sigmf_pair(metadata_path: &Path, given: Option<SampleFormat>) -> Result<Found> {
+    let metadata = read_metadata(metadata_path)?;
+    let path = locate_data(&metadata, metadata_path)?;
+    let (feed, length) = open_file(&path).with_context(|| format!("its samples should be in {}", path.display()))?;
+    Ok(Found { description: metadata.describe(0..length, given)?, parts: Parts::new(vec![path], feed) })
+}
+
+pub fn read_archive(path: &Path) -> Result<(Archive, Feed)> {
+    let (mut feed, length) = open_file(path)?;
+    ensure!(length > 0, "the file is empty");
+    refuse_packed(&feed.at(0, sdriq::HEADER_BYTES)?, None)?;
+    Ok((Archive::read(File::open(path)?, length)?, feed))
+}
+
+fn sigmf_archive(recording: &Recording, given: Option<SampleFormat>) -> Result<Found> {
+    let (archive, mut feed) = read_archive(&recording.path)?;
+    let member = recording.member.as_deref().or(archive.recordings().next()).unwrap_or_default();
+    let metadata = metadata_at(&mut feed, archive.find(member)?)?;
+    let data = match metadata.dataset()? {
+        Some(name) => Path::new(member).with_file_name(name),
+        None => Path::new(member).with_extension("sigmf-data"),
+    };
+    let mut description = metadata.describe(archive.find(&data.to_string_lossy())?, given)?;
+    let count = archive.recordings().count();
+    if recording.member.is_none() && count > 1 {
+        let cure = "unpack it with `tar xf` for the others";
+        description.warnings.push(format!("This is {member}, the first of {count} recordings in the archive; {cure}."));
+    }
+    Ok(Found { description, parts: Parts::new(vec![recording.path.clone()], feed) })
+}
+
+/// Headerless samples can begin with anything, so they count as packed only if their `extension` agrees.
+fn refuse_packed(head: &[u8], extension: Option<&str>) -> Result<()> {
+    match PACKED.iter().find(|(usual, magic, _)| head.starts_with(magic) && extension.is_none_or(|its| its == *usual)) {
+        Some((_, _, command)) => bail!("the file is compressed: unpack it first, with `{command}`"),
+        None => Ok(()),
+    }
+}
+
+fn single_file(path: &Path, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
+    let mut feed = Feed::open(path, stop)?;
+    ensure!(feed.length() != Some(0), "the file is empty");
+    let head = feed.at(0, sdriq::HEADER_BYTES)?;
+    let extension = extension(path);
+    refuse_packed(&head, Some(&extension))?;
+    let mut paths = vec![path.to_owned()];
+    let description = if wav::is_wav(&head) {
+        let mut description = wav::describe(&mut feed)?;
+        ensure!(!name::says_audio(&file_name(path)), Audio("its name says so (rename it if that is wrong)"));
+        series::join(&mut description, &mut paths);
+        description
+    } else if sdriq::is_sdriq(&head) || extension == "sdriq" {
+        sdriq::describe(&head, feed.length())?
+    } else if gnuradio::is_gnuradio(&head) {
+        gnuradio::describe(&mut feed, None)?
+    } else {
+        let cure = "if it holds bare samples, give --format, --rate and --center";
+        ensure!(extension != "wav" || given.is_some(), "the file does not begin with a WAV header; {cure}");
+        headerless(path, feed.length())?
+    };
+    Ok(Found { description, parts: Parts::new(paths, feed) })
+}
+
+fn headerless(path: &Path, length: Option<u64>) -> Result<Description> {
+    if length.is_some()
+        && let Ok((mut headers, _)) = open_file(&with_ending(path, ".hdr"))
+        && gnuradio::is_gnuradio(&headers.at(0, sdriq::HEADER_BYTES)?)
+    {
+        return gnuradio::describe(&mut headers, length);
+    }
+    let mut description = Description::headerless(0, length);
+    match (extension(path).as_str(), beside(path, "txt")) {
+        ("c16" | "c8", Some(sidecar)) => {
+            let (mut feed, length) = open_file(&sidecar).with_context(|| sidecar.display().to_string())?;
+            ensure!(length <= portapack::LONGEST_BYTES, "{} is over the limit of 1 MiB", sidecar.display());
+            portapack::describe(&feed.at(0, length as usize)?, &mut description);
+        }
+        ("c16" | "c8", None) => description.warnings.push(missing(path, "TXT")),
+        ("sigmf-data", _) => description.warnings.push(missing(path, "sigmf-meta")),
+        _ => {}
+    }
+    Ok(description)
+}
+
+fn missing(path: &Path, extension: &str) -> String {
+    format!("{}, which should describe it, is not there.", file_name(&path.with_extension(extension)))
+}
