@@ -58,6 +58,18 @@ pub enum Address {
     RtlTcp(String),
 }
 
+impl std::fmt::Display for Address {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Soapy(pairs) => {
+                let pairs: Vec<_> = pairs.iter().map(|(key, value)| format!("{key}={value}")).collect();
+                formatter.write_str(&pairs.join(","))
+            }
+            Self::RtlTcp(server) => write!(formatter, "rtl_tcp://{server}"),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Gain {
     Fixed(f64),

@@ -1,0 +1,76 @@
+//! `cbmon record`.
+
+mod recorder;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::Result;
+
+use super::session::stop_on_signals;
+use crate::rules::{Judge, RuleArgs};
+use crate::source::radio::{self, StreamArgs};
+use crate::source::{Input, Source};
+use crate::text::printable;
+use recorder::{Files, Recorder};
+
+const EXAMPLES: &str = "\
+Examples:
+  cbmon record evening --duration 600      ten minutes, as evening.sigmf-meta and evening.sigmf-data
+  cbmon record site --ppm 31.5 --plan de   until Ctrl-C, with the crystal's error taken out
+  cbmon analyze evening.sigmf-meta         list what it holds";
+
+/// Save the band from a radio as a SigMF recording, cut down to the watched range
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The recording's name; .sigmf-meta and .sigmf-data are added
+    name: PathBuf,
+    /// Replace a recording of that name
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    rules: RuleArgs,
+    #[command(flatten)]
+    stream: StreamArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let judge = Judge::new(&args.rules)?;
+    let files = Files::new(&args.name, args.force)?;
+    let stop = stop_on_signals()?;
+    let Some(mut source) = radio::stream(&args.stream, judge.plan(), judge.ppm(), &stop)? else { return Ok(()) };
+    let info = source.info();
+    info.provenance.iter().for_each(|line| tell(line));
+    let mut recorder = Recorder::create(files, &info, judge)?;
+    tell(&recorder.describe());
+    let copied = copy(source.as_mut(), &mut recorder, &stop).and_then(|()| recorder.finish());
+    tell(&recorder.account());
+    copied
+}
+
+fn copy(source: &mut dyn Source, recorder: &mut Recorder, stop: &AtomicBool) -> Result<()> {
+    let mut stopped = false;
+    loop {
+        if stop.load(Ordering::Relaxed) && !std::mem::replace(&mut stopped, true) && !source.wind_down() {
+            return Ok(());
+        }
+        match source.read()? {
+            Input::Samples(samples) => recorder.write(samples)?,
+            Input::Gap { seconds, cause } => {
+                tell(&format!("A gap of {seconds:.1} s: {cause}."));
+                recorder.skip(seconds, cause)?;
+            }
+            Input::Retune(tuning) => recorder.retune(tuning)?,
+            Input::Notice(text) => tell(&text),
+            Input::End => return Ok(()),
+            Input::Trouble(_) | Input::Jump { .. } | Input::Idle => {}
+        }
+    }
+}
+
+fn tell(text: &str) {
+    // The recording goes on when nobody is listening.
+    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+}

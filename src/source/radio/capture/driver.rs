@@ -1,0 +1,67 @@
+//! What the capture process needs of a radio.
+
+use std::ops::RangeInclusive;
+
+use cbmon_dsp::Samples;
+
+use super::layout::Layout;
+use crate::source::radio::args::Address;
+use crate::source::radio::protocol::Fault;
+
+/// Which radio is open.
+#[derive(Clone, Debug)]
+pub struct Identity {
+    /// Opens this radio and no other.
+    pub address: Address,
+    /// The kind and the serial, by which a calibration knows it.
+    pub device: String,
+    /// For the user: the first line names the radio, and any others tell what opening it showed.
+    pub lines: Vec<String>,
+    pub networked: bool,
+}
+
+/// What a radio can do. Values are checked against it first, because drivers crash on some and ignore others.
+#[derive(Clone, Debug)]
+pub struct Abilities {
+    /// `an RTL-SDR`.
+    pub name: String,
+    pub legal_rates_hz: Vec<RangeInclusive<f64>>,
+    /// The rates to choose from, in ascending order; never empty.
+    pub good_rates_hz: Vec<f64>,
+    pub tuning_hz: RangeInclusive<f64>,
+    /// In ascending order; empty if the gain cannot be set.
+    pub gain_steps_db: Vec<f64>,
+    pub default_gain_db: f64,
+    pub has_agc: bool,
+    /// Whether a setting has switched on an AGC that `--gain` does not govern.
+    pub other_agc: bool,
+}
+
+pub enum Reading<'a> {
+    Samples(Samples<'a>),
+    Overflow,
+    Nothing,
+}
+
+pub trait Driver {
+    fn identity(&self) -> &Identity;
+
+    fn abilities(&self) -> &Abilities;
+
+    /// Tunes, and returns the rate and centre that the radio really took.
+    fn tune(&mut self, layout: Layout) -> Result<Layout, Fault>;
+
+    /// Takes one of the radio's steps, and returns the gain that was really applied.
+    fn set_gain(&mut self, gain_db: f64) -> Result<f64, Fault>;
+
+    /// Sets amplifiers by name, and returns the gain of all together.
+    fn set_stages(&mut self, stages: &[(String, f64)]) -> Result<f64, Fault>;
+
+    fn set_agc(&mut self) -> Result<(), Fault>;
+
+    /// Starts the stream, and returns how many seconds of it were made before the settings took hold.
+    fn start(&mut self) -> Result<f64, Fault>;
+
+    /// Waits for a fraction of a second at most.
+    fn read(&mut self) -> Result<Reading<'_>, Fault>;
+}

@@ -1,0 +1,182 @@
+//! Sets a radio up as it was asked for, and passes its samples on.
+
+use std::io::Write;
+
+use crossbeam_channel::{Receiver, TryRecvError};
+
+use super::driver::{Driver, Reading};
+use super::gain;
+use super::layout::{self, Layout};
+use crate::source::radio::args::Gain;
+use crate::source::radio::headroom::{peak, thinned};
+use crate::source::radio::protocol::{self, Fault, FaultKind, Order, Report, Request, Setup};
+
+/// Samples made with the old gain are on their way for at most so long.
+const SETTLING_S: f64 = 0.1;
+const NETWORK_SETTLING_S: f64 = 0.3;
+/// How long each gain is tried for `--gain auto`.
+const TRIAL_S: f64 = 0.2;
+
+pub struct Stream {
+    driver: Box<dyn Driver>,
+    layout: Layout,
+    setup: Setup,
+    /// The index of the gain step in use, or of the nearest.
+    step: Option<usize>,
+    /// Samples still to be thrown away.
+    stale: usize,
+}
+
+impl Stream {
+    pub fn start(mut driver: Box<dyn Driver>, mut request: Request) -> Result<Self, Fault> {
+        let wanted = layout::choose(driver.abilities(), &request)?;
+        let offset_hz = request.radio.upconverter.unwrap_or(0.0);
+        let mut layout = driver.tune(Layout { center_hz: wanted.center_hz + offset_hz, ..wanted })?;
+        layout.center_hz -= offset_hz;
+
+        let identity = driver.identity().clone();
+        let mut provenance = identity.lines;
+        provenance.push(layout::describe(&layout, &request));
+        let asked = request.radio.gain.clone();
+        request.radio.device = Some(identity.address.clone());
+        let setup = Setup {
+            request,
+            name: identity.address.to_string(),
+            device: identity.device,
+            networked: identity.networked,
+            sample_rate_hz: layout.sample_rate_hz,
+            center_hz: layout.center_hz,
+            gain_db: None,
+            agc: driver.abilities().other_agc,
+            provenance,
+        };
+        let mut stream = Self { driver, layout, setup, step: None, stale: 0 };
+        stream.set_first_gain(asked.as_ref())?;
+        let stale_s = stream.driver.start()?;
+        stream.stale = stream.samples_in(stale_s);
+        if asked == Some(Gain::Auto) {
+            stream.choose_gain()?;
+        }
+        stream.setup.provenance.push(describe_gain(asked.as_ref(), &stream.setup));
+        Ok(stream)
+    }
+
+    /// Returns without a fault once the monitor no longer listens.
+    pub fn run(mut self, orders: &Receiver<Order>, pipe: &mut impl Write) -> Result<(), Fault> {
+        let mut sent = protocol::write_report(pipe, &Report::Tuned(Box::new(self.setup.clone())));
+        loop {
+            // The read comes first: an RTL-SDR that is closed before one has returned hangs.
+            match self.driver.read()? {
+                Reading::Samples(samples) if self.stale > 0 => self.stale = self.stale.saturating_sub(samples.len()),
+                Reading::Samples(samples) => sent = sent.and_then(|()| protocol::write_samples(pipe, samples)),
+                Reading::Overflow => sent = sent.and_then(|()| protocol::write_report(pipe, &Report::Overflow)),
+                Reading::Nothing => {}
+            }
+            match orders.try_recv() {
+                Ok(Order::StepGain(steps)) if sent.is_ok() => {
+                    sent = protocol::write_report(pipe, &self.step_gain(steps)?);
+                }
+                Ok(_) | Err(TryRecvError::Empty) if sent.is_ok() => {}
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    fn set_first_gain(&mut self, asked: Option<&Gain>) -> Result<(), Fault> {
+        let abilities = self.driver.abilities().clone();
+        let mut gain_db = abilities.default_gain_db;
+        match asked {
+            Some(Gain::Fixed(asked_db)) => {
+                gain::check_range(&abilities, *asked_db)?;
+                gain_db = *asked_db;
+            }
+            Some(Gain::Auto) => drop(gain::range_db(&abilities)?),
+            Some(Gain::Agc) if !abilities.has_agc => {
+                let message = format!("There is no AGC in {}. Try --gain auto.", abilities.name);
+                return Err(FaultKind::Unsuitable.saying(message));
+            }
+            _ => {}
+        }
+        if let Some(step) = gain::nearest_step(&abilities, gain_db) {
+            self.set_step(step)?;
+        }
+        match asked {
+            Some(Gain::Stages(stages)) => {
+                let total_db = self.driver.set_stages(stages)?;
+                (self.setup.gain_db, self.step) = (Some(total_db), gain::nearest_step(&abilities, total_db));
+            }
+            Some(Gain::Agc) => {
+                self.driver.set_agc()?;
+                (self.setup.gain_db, self.setup.agc) = (None, true);
+            }
+            _ => return Ok(()),
+        }
+        self.setup.request.radio.gain = asked.cloned();
+        Ok(())
+    }
+
+    fn set_step(&mut self, step: usize) -> Result<(), Fault> {
+        let abilities = self.driver.abilities();
+        let gain_db = abilities.gain_steps_db[step];
+        self.setup.agc = abilities.other_agc;
+        self.setup.gain_db = Some(self.driver.set_gain(gain_db)?);
+        self.setup.request.radio.gain = Some(Gain::Fixed(gain_db));
+        self.step = Some(step);
+        let settling_s = if self.setup.networked { NETWORK_SETTLING_S } else { SETTLING_S };
+        self.stale = self.stale.max(self.samples_in(settling_s));
+        Ok(())
+    }
+
+    fn step_gain(&mut self, steps: i32) -> Result<Report, Fault> {
+        let Some(step) = self.step else { return Ok(Report::Notice("This radio's gain cannot be set.".into())) };
+        let next = step.saturating_add_signed(steps as isize).min(self.driver.abilities().gain_steps_db.len() - 1);
+        if next == step {
+            let end = if steps < 0 { "lowest" } else { "highest" };
+            return Ok(Report::Notice(format!("The gain is at its {end}.")));
+        }
+        self.set_step(next)?;
+        Ok(Report::Tuned(Box::new(self.setup.clone())))
+    }
+
+    fn choose_gain(&mut self) -> Result<(), Fault> {
+        let steps = self.driver.abilities().gain_steps_db.len();
+        let step = gain::highest_step(steps, |step| self.set_step(step).and_then(|()| self.gain_is_too_high()))?;
+        self.set_step(step)
+    }
+
+    fn gain_is_too_high(&mut self) -> Result<bool, Fault> {
+        let (mut wanted, mut highest, mut kept) = (self.samples_in(TRIAL_S), 0.0f32, Vec::new());
+        while wanted > 0 {
+            let Reading::Samples(samples) = self.driver.read()? else { continue };
+            if self.stale > 0 {
+                self.stale = self.stale.saturating_sub(samples.len());
+                continue;
+            }
+            wanted = wanted.saturating_sub(samples.len());
+            highest = highest.max(peak(samples));
+            if kept.len() < gain::NOISE_SAMPLES {
+                kept.extend(thinned(samples, 1));
+            }
+        }
+        Ok(gain::is_too_high(highest, &kept, self.layout.reach_hz / self.layout.sample_rate_hz))
+    }
+
+    fn samples_in(&self, seconds: f64) -> usize {
+        (seconds * self.layout.sample_rate_hz) as usize
+    }
+}
+
+fn describe_gain(asked: Option<&Gain>, setup: &Setup) -> String {
+    match (setup.gain_db, asked) {
+        _ if setup.agc => "Gain: the radio's own AGC, so levels cannot be compared.".into(),
+        (None, _) => "Gain: this radio has none to set.".into(),
+        (Some(gain_db), None) => format!("Gain: {gain_db} dB, the default; --gain auto suits it to your antenna."),
+        (Some(gain_db), Some(Gain::Auto)) => {
+            format!("Gain: {gain_db} dB, chosen from the band as it is now; --gain {gain_db} keeps it for other runs.")
+        }
+        (Some(gain_db), Some(Gain::Fixed(asked_db))) if gain_db != *asked_db => {
+            format!("Gain: {gain_db} dB, the radio's nearest step to {asked_db}.")
+        }
+        (Some(gain_db), _) => format!("Gain: {gain_db} dB."),
+    }
+}
