@@ -21,7 +21,7 @@ pub struct RuleArgs {
     pub(super) plan: Option<String>,
     /// The receiver's crystal error; positive is fast, so that signals read low. Given (0 too), frequencies
     /// count as good to 2 ppm, otherwise to 50
-    #[arg(long, allow_negative_numbers = true, value_parser = |text: &str| within(text, CRYSTAL_ERRORS_PPM))]
+    #[arg(long, allow_negative_numbers = true, value_parser = |text: &str| parse_within(text, CRYSTAL_ERRORS_PPM))]
     pub(super) ppm: Option<f64>,
     /// The station file, which `cbmon calibrate` writes
     #[arg(long, value_name = "FILE", help_heading = POWER)]
@@ -42,13 +42,13 @@ pub struct RuleArgs {
     #[arg(long, value_name = "KIND", help_heading = POWER)]
     pub(super) ground: Option<GroundKind>,
     /// The height of the transmitting antenna on a ground-wave path [default: 0, with more uncertainty]
-    #[arg(long, value_name = "METRES", help_heading = POWER, value_parser = |text: &str| within(text, HEIGHTS_M))]
+    #[arg(long, value_name = "METRES", help_heading = POWER, value_parser = |text: &str| parse_within(text, HEIGHTS_M))]
     pub(super) transmitter_height: Option<f64>,
     /// The height of your antenna on a ground-wave path [default: as in the station file]
-    #[arg(long, value_name = "METRES", help_heading = POWER, value_parser = |text: &str| within(text, HEIGHTS_M))]
+    #[arg(long, value_name = "METRES", help_heading = POWER, value_parser = |text: &str| parse_within(text, HEIGHTS_M))]
     pub(super) receiver_height: Option<f64>,
     /// Flag a level above this as suspect; needs no calibration
-    #[arg(long, value_name = "DBFS", help_heading = POWER, allow_negative_numbers = true, value_parser = |text: &str| within(text, -200.0..=10.0))]
+    #[arg(long, value_name = "DBFS", help_heading = POWER, allow_negative_numbers = true, value_parser = |text: &str| parse_within(text, -200.0..=10.0))]
     pub(super) alarm_level: Option<f64>,
     #[arg(skip)]
     pub(super) demo_station: bool,
@@ -134,7 +134,8 @@ pub(super) fn name_of(choice: impl ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
 }
 
-fn within(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
+/// A number within a range.
+pub fn parse_within(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
     Some(parse_number(text)?)
         .filter(|value| range.contains(value))
         .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))

@@ -14,7 +14,7 @@ mod toml_file;
 mod transmission;
 mod words;
 
-pub use args::{RuleArgs, parse_metres, parse_position};
+pub use args::{RuleArgs, parse_metres, parse_position, parse_within};
 pub use judge::{Judge, Limits, RuleSettings};
 pub use meter::Level;
 pub use plan::{BUILT_IN_PLANS, DEFAULT_PLAN, Plan, Slot};
