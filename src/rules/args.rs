@@ -123,7 +123,7 @@ impl RuleArgs {
         let distances = self.distance.iter().map(|given| ("--distance", given.word(given.value.to_string())));
         let places = self.transmitter.iter().map(|given| {
             let [north, east] = given.value.degrees();
-            ("--transmitter", given.word(format!("{north},{east}")))
+            ("--transmitter", given.word(format!("{north:?},{east:?}")))
         });
         let given = single.into_iter().filter_map(|(flag, value)| Some((flag, value?)));
         given.chain(distances).chain(places).flat_map(|(flag, value)| [flag.into(), value]).collect()

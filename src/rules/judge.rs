@@ -91,7 +91,7 @@ impl Judge {
 
     /// The crystal error to correct, from the command line or the station file.
     pub fn ppm(&self) -> Option<f64> {
-        self.args.ppm.or(self.meter.station.as_ref()?.ppm)
+        self.args.ppm.or_else(|| self.meter.station.as_ref()?.ppm)
     }
 
     /// Learns the receiver's settings, at the start and when they change; returns sentences for the user.
