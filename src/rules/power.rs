@@ -194,7 +194,8 @@ impl Site {
         let distances = self.everywhere.iter().map(|distance| ("Distance".into(), distance)).chain(named);
         let lines = distances.map(|(heading, &distance)| {
             let budget = meter.scale(frequency_hz).map(|(scale, budget)| self.with_path(budget, &scale, distance));
-            let budget = budget.map(|budget| format!("; e.r.p. is good to {budget} at 95%")).unwrap_or_default();
+            let budget =
+                budget.map(|budget| format!("; the 95% uncertainty of e.r.p. is {budget}")).unwrap_or_default();
             (heading, format!("{}{budget}.", distance.in_words()))
         });
         let convention = "E.r.p. is relative to a half-wave dipole in free space.";

@@ -143,3 +143,54 @@ impl Source for Demo {
         Ok(Input::Samples(Samples::F32(&self.block)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use cbmon_dsp::Mode;
+
+    use crate::event::Event;
+    use crate::pipeline::{Pipeline, Remote, Sink, View};
+    use crate::rules::{Judge, Kind, RuleArgs, Transmission, Verdict};
+
+    struct Collector {
+        remote: Remote,
+        until_s: f64,
+        heard: crossbeam_channel::Sender<Transmission>,
+    }
+
+    impl Sink for Collector {
+        fn frame(&mut self, view: &View<'_>) -> anyhow::Result<()> {
+            if view.analyzer.now_s() >= self.until_s {
+                self.remote.stop();
+            }
+            Ok(())
+        }
+
+        fn event(&mut self, event: &Event) -> anyhow::Result<()> {
+            if let Event::Transmission(transmission) = event {
+                self.heard.send((**transmission).clone())?;
+            }
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn the_opening_shows_every_mode_and_both_breaches_and_the_band_goes_on() {
+        let judge = Judge::new(&RuleArgs::default().with_demo_defaults()).unwrap();
+        let mut pipeline = Pipeline::new(super::open(), judge, Default::default()).unwrap();
+        let (sender, heard) = crossbeam_channel::unbounded();
+        pipeline.add_sink(Box::new(Collector { remote: pipeline.remote(), until_s: 22.0, heard: sender }));
+        pipeline.run().unwrap();
+
+        let (opening, later): (Vec<_>, Vec<_>) = heard.try_iter().partition(|over| over.start_s < super::OPENING_S);
+        for mode in [Mode::Fm, Mode::Am, Mode::Usb, Mode::Lsb, Mode::Carrier, Mode::Data] {
+            assert!(opening.iter().any(|over| over.mode == mode && over.end_s < super::OPENING_S), "{mode:?}");
+        }
+        let alleged = opening.iter().flat_map(|over| &over.findings).filter(|found| found.verdict > Verdict::Info);
+        assert_eq!(
+            alleged.map(|found| (found.kind, found.verdict)).collect::<Vec<_>>(),
+            [(Kind::ExcludedChannel, Verdict::Violation), (Kind::OverPower, Verdict::Violation)]
+        );
+        assert!(later.len() >= 3);
+    }
+}

@@ -20,7 +20,6 @@ use crate::source::recording::{self, RecordingArgs};
 use crate::text::printable;
 use crate::text::quantity::{parse_hz, parse_seconds};
 
-const RADIO_SECONDS: f64 = 5.0;
 /// 180 ppm at 27 MHz, and short of the next channel.
 const SEARCH_HZ: f64 = 5e3;
 const SHORTEST_S: f64 = 0.5;
@@ -40,9 +39,9 @@ pub struct ListenArgs {
     /// The known signal's frequency, such as 27.185M
     #[arg(long, value_parser = parse_hz)]
     pub frequency: f64,
-    /// How long to listen [default: 5 s on a radio, all of a recording]
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    duration: Option<f64>,
+    /// How long to listen on a radio
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "5", conflicts_with = "recording")]
+    listen: f64,
     /// The plan that you will monitor, so that the radio is tuned alike
     #[arg(long, value_name = "NAME|FILE", default_value = DEFAULT_PLAN)]
     plan: String,
@@ -86,8 +85,8 @@ impl ListenArgs {
             plan = Plan::around(self.frequency);
         }
         let (source, seconds) = match &self.recording {
-            Some(path) => (recording::open(path, &self.format)?, self.duration.unwrap_or(f64::INFINITY)),
-            None => (radio::open(&self.radio, plan.watched_hz())?, self.duration.unwrap_or(RADIO_SECONDS)),
+            Some(path) => (recording::open(path, &self.format)?, f64::INFINITY),
+            None => (radio::open(&self.radio, plan.watched_hz())?, self.listen),
         };
         let info = source.info();
         info.provenance.iter().for_each(|line| tell(line));

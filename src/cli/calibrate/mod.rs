@@ -21,11 +21,12 @@ const LARGEST_READING_ERROR_PPM: f64 = 0.5;
 
 const EXAMPLES: &str = "\
 Examples:
-  cbmon calibrate frequency --frequency 27.185M                  a carrier of known frequency, on the radio
-  cbmon calibrate level --frequency 27.185M --dbm -60 --gain 30  a signal generator on the antenna socket
+  cbmon calibrate frequency --frequency 27.185M
+  cbmon calibrate level --frequency 27.185M --dbm -60 --gain 30
   cbmon calibrate reference --frequency 27.185M --erp 4 --distance 500 handheld.sigmf-meta
 
-Each writes station.toml, or updates it and keeps your comments. Use it with --calibration station.toml.";
+Each listens on the radio unless a recording is named, and writes or updates station.toml.
+Your comments in that file are kept. Use it with --calibration station.toml.";
 
 /// Measure a known signal, and write the receiver's calibration into a station file
 #[derive(Debug, clap::Args)]

@@ -114,3 +114,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_manuals_examples_load() {
+    let examples = |page: &str| {
+        let page = std::fs::read_to_string(format!("{}/docs/{page}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        page.split("```toml").skip(1).map(|rest| rest.split("```").next().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    let stations = examples("calibration.md");
+    assert_eq!(stations.iter().filter_map(|text| StationFile::parse(text).unwrap().antenna_factor()).count(), 2);
+    assert_eq!(plan_from(&examples("plans.md")[0]).unwrap().channels().count(), 50);
+}
