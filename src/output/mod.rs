@@ -5,6 +5,8 @@ mod layout;
 mod progress;
 mod summary;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Write};
 
@@ -100,7 +102,7 @@ impl Sink for Printer {
         }
         if !self.json {
             let sorted = self.role != Role::Live && input.end_s.is_some();
-            self.table = Some(Table::new(Page::standard_output(), input, judge, sorted, self.file.clone()));
+            self.table = Some(Table::new(Page::standard_output(), input, sorted, self.file.clone()));
         }
         Ok(())
     }

@@ -130,10 +130,15 @@ fn slot_row(page: Page, slot: &SlotOccupancy) -> String {
 fn runs(slots: &[SlotOccupancy], test: impl Fn(&SlotOccupancy) -> bool) -> String {
     let mut chosen: Vec<_> = slots.iter().filter(|slot| test(slot)).collect();
     if chosen.len() == slots.len() {
-        return format!("all {} channels", slots.len());
+        return "every channel".to_owned();
     }
-    chosen.sort_by_key(|slot| (slot.channel.is_none(), slot.channel));
-    let runs = chosen.chunk_by(|low, high| low.channel.zip(high.channel).is_some_and(|(low, high)| low + 1 == high));
+    // A plan may have two series with the same numbers, as in `19` and `U19`.
+    let series = |slot: &SlotOccupancy| slot.label.replace(|c: char| c.is_ascii_digit(), "");
+    chosen.sort_by_key(|slot| (slot.excluded, slot.channel.map(|number| (series(slot), number))));
+    let follows = |low: u32, high: u32| high.checked_sub(low) == Some(1);
+    let runs = chosen.chunk_by(|low, high| {
+        series(low) == series(high) && low.channel.zip(high.channel).is_some_and(|(low, high)| follows(low, high))
+    });
     listed(runs.map(|run| match run {
         [first, _, .., last] => format!("{}-{}", first.label, last.label),
         _ => listed(run.iter().map(|slot| slot.label.clone())),
@@ -151,6 +156,12 @@ fn findings(page: Page, seen: &Seen) -> String {
 }
 
 fn notes(page: Page, summary: &Summary) -> String {
-    let set_up = summary.setup.settings.description.iter().map(|(heading, text)| format!("{heading}: {text}"));
+    let settings = &summary.setup.settings;
+    // The set-up matters once there is an uncertainty budget in it.
+    let set_up = settings
+        .description
+        .iter()
+        .filter(|_| settings.calibration.is_some())
+        .map(|(heading, text)| format!("{heading}: {text}"));
     set_up.chain(summary.notes.iter().cloned()).map(|note| page.paragraph("  - ", &note)).collect()
 }

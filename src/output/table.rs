@@ -9,7 +9,7 @@ use jiff::tz::Offset;
 use super::layout::{Page, mode_name};
 use super::summary::{self, Seen};
 use crate::event::{Event, Gap, utc_at};
-use crate::rules::{Judge, Transmission};
+use crate::rules::Transmission;
 use crate::source::{InputInfo, InputKind};
 use crate::text::printable;
 use crate::text::quantity::duration_text;
@@ -18,12 +18,12 @@ use crate::text::quantity::duration_text;
 /// analysis is this far past their start, which is longer than all but a stuck carrier lasts.
 const SORTED_WITHIN_S: f64 = 600.0;
 const MOST_WAITING_ROWS: usize = 10_000;
-/// Where the lines under a row begin.
-const INDENT: usize = 12;
+/// Where the lines under a row begin: findings, and details that did not fit beside it.
+const FINDINGS_INDENT: usize = 12;
+const DETAILS_INDENT: usize = 23;
 
 pub struct Table {
     page: Page,
-    judge: Judge,
     /// The name to put above the rows.
     title: Option<String>,
     /// The time of 0 s, if rows show the time of day.
@@ -38,10 +38,9 @@ pub struct Table {
 
 impl Table {
     /// A table that is not `sorted` gives each row at once.
-    pub fn new(page: Page, input: &InputInfo, judge: &Judge, sorted: bool, title: Option<String>) -> Self {
+    pub fn new(page: Page, input: &InputInfo, sorted: bool, title: Option<String>) -> Self {
         Self {
             page,
-            judge: judge.clone(),
             title,
             clock: input.start_utc.filter(|_| input.kind == InputKind::Radio),
             date: None,
@@ -123,32 +122,33 @@ impl Table {
             heard.power_dbfs,
             heard.snr_db.round() + 0.0,
         );
-        let mut details = self.details(heard);
+        let mut details = details(heard);
         details.iter_mut().rev().skip(1).for_each(|detail| detail.push(','));
-        let mut text = self.page.fold(&lead, lead.len(), details.iter().map(String::as_str));
-        text.extend(heard.findings.iter().map(|finding| self.page.verdict(INDENT, finding.verdict, &finding.message)));
+        let mut text = self.page.fold(&lead, DETAILS_INDENT, details.iter().map(String::as_str));
+        text.extend(
+            heard.findings.iter().map(|finding| self.page.verdict(FINDINGS_INDENT, finding.verdict, &finding.message)),
+        );
         text
     }
+}
 
-    /// What was measured, in the units that were earned.
-    fn details(&self, heard: &Transmission) -> Vec<String> {
-        let s_units = self.judge.level(heard.power_dbfs, heard.frequency_hz).s_units;
-        let peak = if heard.mode.is_ssb() { " PEP" } else { "" };
-        let details = [
-            heard.erp_w.map(|watts| format!("{}{peak} e.r.p.", watts_text(watts))),
-            heard
-                .power_dbm
-                .map(|dbm| format!("{dbm:.0} dBm{}", s_units.map(|it| format!(" {it}")).unwrap_or_default())),
-            heard.field_dbuv_m.map(|field| format!("{field:.0} dBµV/m")),
-            heard.deviation_hz.map(|hz| format!("±{:.1} kHz", hz / 1e3)),
-            heard.am_depth.map(|depth| format!("depth {:.0}%", depth * 100.0)),
-            heard.pep_dbfs.filter(|_| heard.mode.is_ssb()).map(|dbfs| format!("PEP {dbfs:.1} dBFS")),
-            heard.ctcss_hz.map(|hz| format!("CTCSS {hz:.1}")),
-            heard.dcs.as_ref().map(|code| format!("DCS {code}")),
-            heard.overload.then(|| "overload".to_owned()),
-        ];
-        details.into_iter().flatten().collect()
-    }
+/// What was measured, in the units that were earned.
+fn details(heard: &Transmission) -> Vec<String> {
+    let peak = if heard.mode.is_ssb() { " PEP" } else { "" };
+    let s_units = heard.s_units.as_ref().map(|reading| format!(" {reading}")).unwrap_or_default();
+    let details = [
+        heard.erp_w.map(|watts| format!("{}{peak} e.r.p.", watts_text(watts))),
+        heard.erp_at_least_w.map(|watts| format!(">= {}{peak} e.r.p.", watts_text(watts))),
+        heard.power_dbm.map(|dbm| format!("{dbm:.0} dBm{s_units}")),
+        heard.field_dbuv_m.map(|field| format!("{field:.0} dBµV/m")),
+        heard.deviation_hz.map(|hz| format!("dev {:.1} kHz", hz / 1e3)),
+        heard.am_depth.map(|depth| format!("depth {:.0}%", depth * 100.0)),
+        heard.pep_dbfs.filter(|_| heard.mode.is_ssb()).map(|dbfs| format!("PEP {dbfs:.1} dBFS")),
+        heard.ctcss_hz.map(|hz| format!("CTCSS {hz:.1}")),
+        heard.dcs.as_ref().map(|code| format!("DCS {code}")),
+        heard.overload.then(|| "overload".to_owned()),
+    ];
+    details.into_iter().flatten().collect()
 }
 
 fn watts_text(watts: f64) -> String {

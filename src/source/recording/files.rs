@@ -131,6 +131,9 @@ fn sigmf_archive(recording: &Recording, given: Option<SampleFormat>) -> Result<F
         None => Path::new(member).with_extension("sigmf-data"),
     };
     let mut description = metadata.describe(archive.find(&data.to_string_lossy())?, given)?;
+    if archive.truncated {
+        description.warnings.push("The archive is truncated; it is read as far as it goes.".into());
+    }
     let count = archive.recordings().count();
     if recording.member.is_none() && count > 1 {
         let cure = "unpack it with `tar xf` for the others";

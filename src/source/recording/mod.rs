@@ -13,6 +13,8 @@ mod sanity;
 mod series;
 mod settle;
 mod sigmf_writer;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 use std::path::{Path, PathBuf};
@@ -33,6 +35,8 @@ use formats::Framing;
 use reader::Reader;
 use settle::Settled;
 use timeline::Timeline;
+
+const EMPTY: &str = "the recording is empty: it holds no samples";
 
 /// Opens a recording, which is read as fast as it is asked for and obeys `Control::Seek`.
 pub fn open(path: &Path, args: &RecordingArgs) -> Result<Box<dyn Source>> {
@@ -70,11 +74,12 @@ impl Recording {
 
     fn reader(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Reader> {
         let files::Found { description, mut parts } = files::find(self, args.format, stop)?;
+        ensure!(description.segments.iter().any(|segment| segment.bytes > 0), EMPTY);
         let Settled { format, tuning, start, mut provenance, mut warnings } = Settled::new(&description, args)?;
         let decoder = Decoder::new(format, description.tuners, args)?;
         let mut timeline = Timeline::new(&description, &tuning, decoder.frame_bytes(), &mut warnings);
         let empty = timeline.stretches.is_empty() || !parts.hold_a_frame(&description, decoder.frame_bytes())?;
-        ensure!(!empty || stop.load(Ordering::Relaxed), "the recording is empty: it holds no samples");
+        ensure!(!empty || stop.load(Ordering::Relaxed), EMPTY);
 
         let (start_utc, start_line) = start.resolve(timeline.first_clock(), args);
         let length_s = timeline.length_s();

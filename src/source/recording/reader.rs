@@ -110,6 +110,9 @@ impl Reader {
         Ok(match filled.bytes / frame_bytes {
             0 if filled.ended => {
                 ensure!(stretch.segment.bytes == ENDLESS, "the file became shorter while it was read");
+                if self.frame > 0 && self.frame == self.timeline.frames_before(stretch, self.info.start_s) {
+                    self.pending.push_back(Input::Notice("The input ended before --start.".into()));
+                }
                 Block::StretchEnded
             }
             0 => Block::Waiting,

@@ -128,7 +128,7 @@ mod tests {
 
     fn scene(noise_dbfs: f64, snr_db: f64) -> Vec<f32> {
         let station = Station::new(27.185e6, Signal::fm(Audio::speech(0), 1800.0)).snr_db(snr_db);
-        let samples = Scene::new(250e3, 27.2037e6).noise_dbfs(noise_dbfs).with(station).render(0.05);
+        let samples = Scene::new(250e3, 27.2037e6).noise_dbfs(noise_dbfs).with(station).render(0.15);
         bytemuck::cast_slice(&samples).to_vec()
     }
 

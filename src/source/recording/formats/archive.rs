@@ -3,26 +3,32 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 /// The tar headers of some 10,000 files. Only headers are read here, so this bounds time and memory.
 const MOST_HEADER_BYTES: u64 = 16 << 20;
 const METADATA_ENDING: &str = ".sigmf-meta";
 
 /// The files of an archive: their paths, and where their content lies.
-pub struct Archive(Vec<(String, Range<u64>)>);
+pub struct Archive {
+    files: Vec<(String, Range<u64>)>,
+    /// It ends inside one of them.
+    pub truncated: bool,
+}
 
 impl Archive {
     pub fn read(input: impl Read + Seek, length: u64) -> Result<Self> {
         let mut rationed = Rationed(input.take(MOST_HEADER_BYTES));
         let mut files = Vec::new();
-        let listed = list(&mut rationed, length, &mut files);
+        let listed = list(&mut rationed, &mut files);
         ensure!(rationed.0.limit() > 0, "the archive's tar headers are over the limit of 16 MiB");
-        let archive = Self(files);
+        let truncated = files.iter().any(|(_, bytes)| bytes.end > length);
+        files.iter_mut().for_each(|(_, bytes)| *bytes = bytes.start.min(length)..bytes.end.min(length));
+        let archive = Self { files, truncated };
         // What lies before the damage in an archive can still be read.
         if archive.recordings().next().is_none() {
             listed.ok().context("this is no SigMF archive (an uncompressed tar file), or it is truncated")?;
-            anyhow::bail!("the archive holds no {METADATA_ENDING} file, or is truncated before it");
+            bail!("the archive holds no {METADATA_ENDING} file, or is truncated before it");
         }
         Ok(archive)
     }
@@ -31,25 +37,25 @@ impl Archive {
     pub fn recordings(&self) -> impl Iterator<Item = &str> {
         // macOS adds a hidden twin of each file.
         let hidden = |path: &str| path.rsplit('/').next().is_some_and(|name| name.starts_with("._"));
-        self.0
+        self.files
             .iter()
             .map(|(path, _)| path.as_str())
             .filter(move |path| path.ends_with(METADATA_ENDING) && !hidden(path))
     }
 
     pub fn find(&self, wanted: &str) -> Result<Range<u64>> {
-        let file = self.0.iter().rfind(|(path, _)| path == wanted);
+        let file = self.files.iter().rfind(|(path, _)| path == wanted);
         file.map(|(_, bytes)| bytes.clone()).with_context(|| format!("{wanted} is not in the archive as a plain file"))
     }
 }
 
-fn list(input: impl Read + Seek, length: u64, files: &mut Vec<(String, Range<u64>)>) -> io::Result<()> {
+fn list(input: impl Read + Seek, files: &mut Vec<(String, Range<u64>)>) -> io::Result<()> {
     for entry in tar::Archive::new(input).entries_with_seek()? {
         let entry = entry?;
         if entry.header().entry_type().is_file() {
-            let start = entry.raw_file_position().min(length);
+            let start = entry.raw_file_position();
             let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
-            files.push((path, start..start.saturating_add(entry.size()).min(length)));
+            files.push((path, start..start.saturating_add(entry.size())));
         }
     }
     Ok(())

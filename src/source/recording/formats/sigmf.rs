@@ -141,15 +141,15 @@ impl Metadata {
         for (index, (start, capture)) in captures.iter().enumerate() {
             offset = offset.saturating_add(count(capture.header_bytes, "core:header_bytes")?.unwrap_or(0));
             if offset >= data.end {
-                if offset > data.end || index + 1 < captures.len() {
-                    description
-                        .warnings
-                        .push("The data ends before the last SigMF capture: it may be truncated.".into());
-                }
                 break;
             }
-            let next_start = captures.get(index + 1).map_or(u64::MAX, |(start, _)| *start);
-            let bytes = (next_start - start).saturating_mul(frame_bytes).min(data.end - offset);
+            let room = data.end - offset;
+            let stated =
+                captures.get(index + 1).map(|(next_start, _)| (next_start - start).saturating_mul(frame_bytes));
+            if stated > Some(room) {
+                description.warnings.push("The data ends before the last SigMF capture: it may be truncated.".into());
+            }
+            let bytes = stated.map_or(room, |stated| stated.min(room));
             let global_index = count(capture.global_index, "core:global_index")?;
             let lost = global_index.map(|global| i128::from(global) - i128::from(*start));
             let lost = lost.or(lost_so_far).unwrap_or(0);

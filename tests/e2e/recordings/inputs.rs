@@ -1,0 +1,131 @@
+use std::fs;
+
+use serde_json::{Value, json};
+use tempfile::{TempDir, tempdir};
+
+use super::*;
+use crate::scene::{START_UTC, write_cf32, write_sigmf};
+
+fn write_wav(path: &Path, channels: u16) {
+    let spec =
+        hound::WavSpec { channels, sample_rate: 96_000, bits_per_sample: 24, sample_format: hound::SampleFormat::Int };
+    let mut writer = hound::WavWriter::create(path, spec).unwrap();
+    for value in scene().render(DURATION_S).iter().flat_map(|sample| [sample.re, sample.im]) {
+        writer.write_sample((value * 8_388_608.0) as i32).unwrap();
+    }
+    writer.finalize().unwrap();
+}
+
+fn with_the_scene() -> TempDir {
+    let folder = tempdir().unwrap();
+    write_cf32(&scene(), DURATION_S, &folder.path().join(NAMED));
+    folder
+}
+
+/// Each transmission's label and mode, in the order of starting.
+fn heard(outcome: &Outcome) -> Vec<String> {
+    let mut lines = outcome.lines("transmission");
+    lines.sort_by(|a, b| a["start_s"].as_f64().partial_cmp(&b["start_s"].as_f64()).unwrap());
+    lines.iter().map(|line| format!("{} {}", line["label"].as_str().unwrap(), line["mode"].as_str().unwrap())).collect()
+}
+
+const BOTH: [&str; 2] = ["21 usb", "19A fm"];
+
+#[test]
+fn bare_samples_sigmf_wav_and_standard_input_give_the_same_stations() {
+    let folder = with_the_scene();
+    write_sigmf(&scene(), DURATION_S, folder.path(), "x");
+    write_wav(&folder.path().join("x.wav"), 2);
+    for arguments in [NAMED, "x.sigmf-meta", "x.wav --center 27,2MHz"] {
+        assert_eq!(heard(&analyze(folder.path(), &format!("{arguments} --json")).succeeded()), BOTH, "{arguments}");
+    }
+    let wav = fs::File::open(folder.path().join("x.wav")).unwrap();
+    assert_eq!(
+        heard(&run(cbmon().args(["analyze", "-", "--json", "--center", "27200k"]).stdin(wav)).succeeded()),
+        BOTH
+    );
+}
+
+#[test]
+fn exchanging_i_and_q_mirrors_the_band() {
+    let mirrored = analyze(with_the_scene().path(), &format!("{NAMED} --json --swap-iq")).succeeded();
+    assert_eq!(heard(&mirrored), ["19 lsb", "20 fm"]);
+}
+
+#[test]
+fn what_was_assumed_is_said_on_standard_error_and_kept_in_the_summary() {
+    let outcome = analyze(with_the_scene().path(), &format!("{NAMED} --json --center 27.21M")).succeeded();
+    let provenance = outcome.lines("summary")[0]["input"]["provenance"].clone();
+    assert_eq!(provenance[1], "rate: 96 kS/s, from the file name");
+    assert_eq!(provenance[2], "centre: 27.21 MHz, from --center (the file name says 27.2 MHz)");
+    assert!(provenance.as_array().unwrap().iter().all(|line| outcome.stderr.contains(line.as_str().unwrap())));
+}
+
+#[test]
+fn a_gap_and_a_start_leave_the_times_true() {
+    let folder = tempdir().unwrap();
+    let path = write_sigmf(&scene(), DURATION_S, folder.path(), "x");
+    let mut metadata: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+    let capture = json!({"core:sample_start": 96_000, "core:global_index": 96_000 * 61, "core:frequency": 27.2e6});
+    metadata["captures"].as_array_mut().unwrap().push(capture);
+    fs::write(&path, metadata.to_string()).unwrap();
+
+    let outcome = analyze(folder.path(), "x.sigmf-meta --json --start 0.5 --duration 1:02").succeeded();
+    assert_eq!(outcome.lines("gap"), [json!({"type": "gap", "start_s": 1.0, "end_s": 61.0, "cause": "samples lost"})]);
+    let summary = &outcome.lines("summary")[0];
+    assert_eq!((&summary["duration_s"], &summary["observed_s"]), (&json!(62.0), &json!(2.0)));
+    assert_eq!(summary["input"]["start_utc"], START_UTC);
+    let fm = outcome.lines("transmission").into_iter().find(|line| line["mode"] == "fm").unwrap();
+    assert!((fm["start_s"].as_f64().unwrap() - 61.5).abs() < 0.1, "{fm}");
+    assert!(fm["start_utc"].as_str().unwrap().starts_with("2026-03-01T12:01:01."), "{fm}");
+}
+
+#[test]
+fn a_folder_is_read_past_a_bad_file_and_each_line_names_its_file() {
+    let folder = with_the_scene();
+    write_sigmf(&scene(), DURATION_S, folder.path(), "x");
+    write_wav(&folder.path().join("sound.wav"), 1);
+    fs::write(folder.path().join("a.cu8"), b"").unwrap();
+    fs::write(folder.path().join("notes.md"), b"hello").unwrap();
+    fs::create_dir(folder.path().join("more")).unwrap();
+    write_sigmf(&scene(), 0.1, &folder.path().join("more"), "y");
+
+    let outcome = analyze(folder.path(), ". --json");
+    outcome.refused(1, &["a.cu8: the file is empty", "sound.wav is audio", "--recursive", "1 of 3 recordings"]);
+    let files: Vec<_> = outcome.lines("transmission").iter().map(|line| line["file"].clone()).collect();
+    let named = format!("./{NAMED}");
+    assert_eq!(files, [&named, &named, "./x.sigmf-meta", "./x.sigmf-meta"]);
+
+    fs::remove_file(folder.path().join("a.cu8")).unwrap();
+    let table = analyze(folder.path(), ". x.sigmf-data --recursive").succeeded().stdout;
+    assert!(table.contains("In all: 3 recordings, 6.10 s observed, 4 transmissions, 2 violations"), "{table}");
+}
+
+#[test]
+fn bad_input_fails_and_bad_flags_are_bad_usage() {
+    let folder = with_the_scene();
+    fs::create_dir(folder.path().join("nothing")).unwrap();
+    fs::copy(folder.path().join(NAMED), folder.path().join("145.8M_96k.cf32")).unwrap();
+    let cases: [(&str, i32, &[&str]); 9] = [
+        ("gone.wav", 1, &["gone.wav: no such file"]),
+        ("nothing", 1, &["no recording in this folder"]),
+        ("145.8M_96k.cf32", 1, &["145.8 MHz, from the file name", "--center"]),
+        ("- --format cu8 --rate 1M --center 27M", 1, &["standard input", "empty"]),
+        (". --center 27.185", 2, &["27.185M"]),
+        (". --format cs12", 2, &["cu8, cs8"]),
+        (". --duration 0", 2, &["more than zero"]),
+        (". --time-zone Atlantis", 2, &["Europe/Lisbon"]),
+        (". --recorded-at 2026-03-14T09:26:53Z", 2, &["one recording"]),
+    ];
+    for (arguments, status, words) in cases {
+        let outcome = analyze(folder.path(), arguments);
+        outcome.refused(status, words);
+        assert_eq!(outcome.stdout, "");
+    }
+}
+
+#[test]
+fn a_wrong_format_is_warned_of() {
+    let outcome = analyze(with_the_scene().path(), &format!("{NAMED} --format cs16 --duration 0.2")).succeeded();
+    assert!(outcome.stderr.contains("Try --format cf32"), "{}", outcome.stderr);
+}
