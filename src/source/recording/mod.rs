@@ -2,6 +2,7 @@
 //! `timeline` lays the samples out in time, and `reader` hands them over.
 
 mod args;
+mod dataset;
 mod decoder;
 mod feed;
 mod files;
@@ -24,6 +25,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Context, Result, ensure};
 
 pub use args::RecordingArgs;
+pub use dataset::Dataset;
 pub use formats::Audio;
 pub use listing::{Listing, list};
 pub use sigmf_writer::SigmfWriter;
@@ -31,7 +33,6 @@ pub use sigmf_writer::SigmfWriter;
 use super::{InputInfo, InputKind, Source};
 use crate::text::quantity::duration_text;
 use decoder::Decoder;
-use formats::Framing;
 use reader::Reader;
 use settle::Settled;
 use timeline::Timeline;
@@ -105,32 +106,4 @@ impl Recording {
 fn length_line(seconds: f64, parts: usize) -> String {
     let in_parts = if parts > 1 { format!(", in {parts} files") } else { String::new() };
     format!("length: {}{in_parts}", duration_text(seconds))
-}
-
-/// Where a recording's samples lie, for SigMF metadata that points at them.
-pub struct Dataset {
-    pub path: PathBuf,
-    /// SigMF's name for the format.
-    pub datatype: String,
-    pub header_bytes: u64,
-    pub trailing_bytes: u64,
-}
-
-impl Dataset {
-    /// `None` unless the samples of this input lie unbroken in one file, in a format that SigMF has.
-    pub fn of(input: &InputInfo) -> Option<Self> {
-        input.end_s?;
-        let format = input.format.parse().ok()?;
-        let found = files::find(&Recording::at(Path::new(&input.name)), Some(format), &Arc::default()).ok()?;
-        let description = &found.description;
-        let [segment] = description.segments.as_slice() else { return None };
-        let path = found.parts.first_path().to_owned();
-        (description.framing == Framing::Plain && description.tuners == 1).then_some(())?;
-        Some(Self {
-            datatype: format.sigmf_name()?,
-            header_bytes: segment.offset,
-            trailing_bytes: path.metadata().ok()?.len().checked_sub(segment.offset + segment.bytes)?,
-            path,
-        })
-    }
 }

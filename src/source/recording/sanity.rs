@@ -73,7 +73,7 @@ fn doubt(format: SampleFormat, bytes: &[u8]) -> Option<&'static str> {
         }
     } else if looks_like_floats(bytes) {
         return Some("they look like floats. Try --format cf32");
-    } else if crowds_the_limits(&read) {
+    } else if (0..2).any(|part| crowds_the_limits(&pairs.iter().map(|pair| pair[part]).collect::<Vec<_>>())) {
         return Some(match format {
             SampleFormat::CU8 => "they look signed. Try --format cs8 (as from hackrf_transfer) or cs16",
             SampleFormat::CS8 => "they look unsigned. Try --format cu8 (as from rtl_sdr)",

@@ -17,7 +17,7 @@ const NAMED: &str = "band_27.2M_96k.cf32";
 fn scene() -> Scene {
     Scene::new(96e3, 27.2e6)
         .noise_dbfs(-60.0)
-        .with(Station::new(27.215e6, Signal::usb(Audio::speech(1))).during(0.3, 2.0).snr_db(25.0))
+        .with(Station::new(27.215e6, Signal::Usb(Audio::speech(1))).during(0.3, 2.0).snr_db(25.0))
         .with(Station::new(27.195e6, Signal::fm(Audio::speech(0), 1800.0)).during(1.5, 1.5).snr_db(30.0))
 }
 

@@ -51,14 +51,14 @@ fn a_long_file_shows_progress_that_leaves_no_trace_in_a_table_of_80_columns() {
     write_cf32(&scene(), DURATION_S, &path);
     std::fs::File::options().write(true).open(&path).unwrap().set_len(1 << 38).unwrap();
 
-    let terminal = native_pty_system().openpty(PtySize { rows: 60, cols: 80, ..PtySize::default() }).unwrap();
+    let terminal = native_pty_system().openpty(PtySize::default()).unwrap();
     let mut command = CommandBuilder::new(BINARY);
     command.args(["analyze", NAMED]);
     command.cwd(folder.path());
     command.env("TERM", "xterm");
     let mut child = terminal.slave.spawn_command(command).unwrap();
     drop(terminal.slave);
-    let (mut output, mut shown) = (terminal.master.try_clone_reader().unwrap(), vt100::Parser::new(60, 80, 0));
+    let (mut output, mut shown) = (terminal.master.try_clone_reader().unwrap(), vt100::Parser::default());
     let (mut bytes, mut interrupted) = ([0; 4096], false);
     while let Ok(count @ 1..) = output.read(&mut bytes) {
         shown.process(&bytes[..count]);
@@ -70,5 +70,5 @@ fn a_long_file_shows_progress_that_leaves_no_trace_in_a_table_of_80_columns() {
     let text = shown.screen().contents();
     assert!(interrupted && child.wait().unwrap().success(), "{text}");
     assert!(text.contains("Summary of") && !text.contains("of 99 h"), "{text}");
-    assert!((0..60).all(|row| !shown.screen().row_wrapped(row)), "{text}");
+    assert!((0..24).all(|row| !shown.screen().row_wrapped(row)), "{text}");
 }

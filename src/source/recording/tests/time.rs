@@ -4,8 +4,10 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::sigmf::{changed, with_second};
+use super::wav::{chunk, data, fmt, kiwi, riff};
 use super::*;
 use crate::source::Control;
+use crate::source::recording::dataset::{Dataset, Piece};
 
 const META: &str = "x.sigmf-meta";
 
@@ -62,4 +64,21 @@ proptest! {
         let after = folder.read(META, &format!("--start {cut_s}")).pairs;
         prop_assert!([before, after].concat() == pairs());
     }
+}
+
+#[test]
+fn a_dataset_locates_the_whole_recording_as_it_was_read() {
+    let folder = broken();
+    let dataset = Dataset::of(&folder.open(META, "--start 1.3 --center 27.3M").info()).unwrap();
+    let piece = |start_s, center_hz| Piece { start_s, center_hz, header_bytes: 0, samples: 2000 };
+    assert_eq!(
+        (dataset.path, dataset.pieces),
+        (folder.path("x.sigmf-data"), vec![piece(0.0, 27.3e6), piece(1.25, 27.1e6)])
+    );
+
+    let folder = Folder::with("x.wav", riff(&[fmt(), data(), chunk("LIST", b"INFO")])).and("kiwi.wav", kiwi());
+    let of = |name| Dataset::of(&folder.open(name, "--center 27.2M").info());
+    let wav = of("x.wav").unwrap();
+    assert_eq!((wav.datatype.as_str(), wav.pieces[0].header_bytes, wav.trailing_bytes), ("ci16_le", 44, 12));
+    assert!(of("kiwi.wav").is_none());
 }
