@@ -1,13 +1,102 @@
 //! The live screen.
+//!
+//! The [`feed`] reduces frames on the analysis thread and never waits. The screen's own thread
+//! folds its updates into the [`model`], takes [`keys`] into the [`app`], and draws the [`panels`].
 
-use crate::pipeline::Pipeline;
+mod app;
+mod axis;
+mod dial;
+mod farewell;
+mod feed;
+mod filter;
+mod keys;
+mod model;
+mod panels;
+mod playback;
+mod sound;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod words;
+
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use crossbeam_channel::Receiver;
+
+use crate::pipeline::{Pipeline, Remote};
+use app::App;
+use feed::{Feed, Update};
+use model::Model;
+pub use playback::{Mark, Playback};
+use sound::Sound;
+use terminal::Screen;
+use theme::{ColorChoice, Theme};
+
+const FRAME: Duration = Duration::from_millis(50);
 
 /// Flags for the screen and for listening.
 #[derive(Clone, Debug, Default, clap::Args)]
-pub struct ScreenArgs {}
+#[command(next_help_heading = "Screen")]
+pub struct ScreenArgs {
+    /// The colours to use; `auto` goes by NO_COLOR, COLORTERM and TERM
+    #[arg(long, value_enum, default_value_t, value_name = "WHICH")]
+    color: ColorChoice,
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
+    /// Ring the terminal's bell at each violation or suspect
+    #[arg(long)]
+    bell: bool,
+    /// Start by listening to whichever channel is active
+    #[arg(long)]
+    scan: bool,
+    /// Set by `play` for a recording in which the user can seek.
+    #[arg(skip)]
+    pub playback: Option<Playback>,
+}
 
-/// Runs the pipeline behind the screen, until the user quits or a signal comes.
-pub fn show(mut pipeline: Pipeline, _args: &ScreenArgs) -> anyhow::Result<()> {
-    pipeline.add_sink(crate::output::printer(false));
-    pipeline.run().map(drop)
+/// Runs the pipeline behind the screen, until the input ends, the user quits or a signal comes.
+pub fn show(mut pipeline: Pipeline, args: &ScreenArgs) -> Result<()> {
+    let (sound, listener) = Sound::new();
+    let (feed, updates) = Feed::new(listener);
+    pipeline.add_sink(Box::new(feed));
+    let remote = pipeline.remote();
+    let run = std::thread::spawn(|| pipeline.run());
+    let join = || run.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    let Ok(Update::Started(setup, judge)) = updates.recv() else { return join().map(drop) };
+
+    let mut app = App::new(Model::new(*setup, *judge), args);
+    let shown = attend(&mut app, sound, &updates, &remote, Theme::detect(args.color, args.ascii));
+    remote.stop();
+    updates.iter().for_each(|update| app.model.take(update));
+    let summary = join()?;
+    // A terminal that was closed cannot be written to, and that is no failure of the run.
+    if std::io::stdout().write_all(farewell::text(&app.model, &summary).as_bytes()).is_err() {
+        return Ok(());
+    }
+    shown.context("the screen cannot be shown; --json or a pipe needs none")
+}
+
+fn attend(app: &mut App, mut sound: Sound, updates: &Receiver<Update>, remote: &Remote, theme: Theme) -> Result<()> {
+    let mut screen = Screen::open()?;
+    let mut due = Instant::now();
+    while !app.quitting && !app.model.finished && !remote.stopping() && screen.is_open() {
+        updates.try_iter().for_each(|update| app.model.take(update));
+        app.tick();
+        if let Err(error) = sound.follow(&app.listening) {
+            app.sound_failed(&error);
+        }
+        screen.draw(app.take_bell(), |buffer| panels::draw(app, &theme, buffer))?;
+        // After a stall the frames that were missed are not made up for.
+        due = (due + FRAME).max(Instant::now());
+        for event in screen.events_until(due)? {
+            app.handle(&event);
+        }
+        app.controls.drain(..).for_each(|control| remote.control(control));
+    }
+    sound.close();
+    Ok(())
 }

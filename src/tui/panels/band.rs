@@ -1,0 +1,113 @@
+//! The spectrum over the ruler over the waterfall, with a tag on each station.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+use ratatui::style::{Style, Stylize};
+use ratatui::text::{Line, Span};
+
+use super::canvas::{Canvas, below, indented, part};
+use super::ruler::{self, Labels};
+use super::{GUTTER, spectrum, waterfall};
+use crate::tui::app::App;
+use crate::tui::axis::Axis;
+use crate::tui::model::{Over, ROW_S, dbfs};
+use crate::tui::{theme, words};
+
+/// Less than 1 gives weak signals more of the colours than strong ones.
+const CONTRAST: f32 = 0.85;
+/// The darkest colour lies a little above the median noise, where most of the noise's peaks are.
+const NOISE_PEAKS_DB: f32 = 2.0;
+
+/// Where levels lie between the noise and the strongest signal, from 0 to 1.
+pub struct Scale {
+    pub low_dbfs: f32,
+    pub high_dbfs: f32,
+    shares: [f32; 256],
+}
+
+impl Scale {
+    fn new(app: &App) -> Self {
+        let range = app.model.waterfall.range_dbfs();
+        let (low_dbfs, high_dbfs) = (range.start + NOISE_PEAKS_DB, range.end);
+        let share = |code: usize| ((dbfs(code as u8) - low_dbfs) / (high_dbfs - low_dbfs)).clamp(0.0, 1.0);
+        Self { low_dbfs, high_dbfs, shares: std::array::from_fn(share) }
+    }
+
+    pub fn height(&self, code: u8) -> f32 {
+        self.shares[usize::from(code)]
+    }
+
+    /// `None` stays `None`: not observed.
+    pub fn heats(&self, codes: Vec<Option<u8>>) -> Vec<Option<f32>> {
+        codes.into_iter().map(|code| code.map(|code| self.height(code).powf(CONTRAST))).collect()
+    }
+}
+
+pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
+    let (axis, scale) = (app.viewport.axis(&app.model.dial), Scale::new(app));
+    let title = format!("{:.3} – {:.3} MHz", axis.low_hz / 1e6, (axis.low_hz + axis.span_hz()) / 1e6);
+    let selected = &app.model.dial.spots[app.selected];
+    let inside = canvas.frame(area, &title, &super::station::title(selected));
+    let [tags, plot, ruler, falls] =
+        Layout::vertical([Length(1), Length((inside.height / 4).min(10)), Length(ruler::height(&axis)), Fill(1)])
+            .areas(inside);
+    ruler::backdrop(canvas, app, &axis, indented(tags.union(plot), GUTTER));
+    spectrum::draw(canvas, app, &axis, &scale, plot);
+    draw_tags(canvas, app, &axis, indented(part(inside, 0, 0, usize::MAX, 2), GUTTER));
+    canvas.text(tags, " dBFS".fg(theme::DIM));
+    ruler::draw(canvas, app, &axis, indented(ruler, GUTTER));
+    waterfall::draw(canvas, app, &axis, &scale, falls);
+    ruler::make_clickable(canvas, app, &axis, indented(inside, GUTTER));
+    draw_legend(canvas, app, &scale, below(area, usize::from(area.height).saturating_sub(1)));
+}
+
+/// The gravest and strongest stations get their tags first.
+fn draw_tags(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
+    let mut stations: Vec<&Over> = app.model.on_air.iter().collect();
+    stations.sort_by(|a, b| {
+        let (a, b) = (&a.transmission, &b.transmission);
+        b.verdict().cmp(&a.verdict()).then(b.power_dbfs.total_cmp(&a.power_dbfs))
+    });
+    let mut labels = Labels::new(area);
+    for over in stations {
+        let (station, mode) = (&over.transmission, words::mode(over.transmission.mode));
+        let (text, style) = if over.is_flagged() {
+            (format!("{}{mode}", words::sign(station.verdict())), theme::badge(theme::verdict_color(station.verdict())))
+        } else {
+            (mode.into(), Style::new().fg(theme::mode_color(station.mode)).bold())
+        };
+        let (column, text) = match axis.column(station.frequency_hz) {
+            Some(column) => (column, text),
+            None if station.frequency_hz < axis.low_hz => (0, format!("◀{text}")),
+            None => (axis.columns, format!("{text}▶")),
+        };
+        labels.set(canvas, column, &[0, 1], Span::styled(text, style));
+    }
+}
+
+/// In the lower border: the state of the time axis, and the colours with their levels.
+fn draw_legend(canvas: &mut Canvas, app: &App, scale: &Scale, border: Rect) {
+    let area = part(border, 1, 0, usize::from(border.width).saturating_sub(2), 1);
+    let row_s = 2.0 * app.rows_per_line() as f64 * ROW_S;
+    let mut notes = vec![format!(" {} a row ", words::brief(row_s)).fg(theme::DIM)];
+    notes.extend(app.peak_hold.then(|| "· peak hold ".fg(theme::TEXT)));
+    notes.extend(app.frozen_row.map(|_| Span::styled(" HELD: Space goes on ", theme::badge(theme::WARNING))));
+    let rest = canvas.pieces(area, [(Line::from(notes), None)]);
+
+    let (steps, swatches) = if rest.width >= 100 { (4, 6) } else { (1, 12) };
+    let label = |step: usize| {
+        let level_dbfs = scale.low_dbfs + (scale.high_dbfs - scale.low_dbfs) * step as f32 / steps as f32;
+        format!(" {level_dbfs:.0} ").fg(theme::DIM)
+    };
+    let mut legend = Vec::new();
+    for index in 0..steps * swatches {
+        let share = ((index as f32 + 0.5) / (steps * swatches) as f32).powf(CONTRAST);
+        let symbol = if canvas.theme.has_half_blocks() { '█' } else { canvas.theme.shade(share) };
+        legend.extend((index % swatches == 0).then(|| label(index / swatches)));
+        legend.push(symbol.to_string().fg(theme::heat(share)));
+    }
+    let legend = Line::from_iter(legend.into_iter().chain([label(steps), "dBFS ".fg(theme::DIM)]));
+    if legend.width() <= rest.width.into() {
+        canvas.text(rest, legend.right_aligned());
+    }
+}

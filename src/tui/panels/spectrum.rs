@@ -1,0 +1,34 @@
+//! Level against frequency.
+
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+
+use super::GUTTER;
+use super::band::Scale;
+use super::canvas::{Canvas, indented, row};
+use crate::tui::app::App;
+use crate::tui::axis::Axis;
+use crate::tui::theme;
+
+pub fn draw(canvas: &mut Canvas, app: &App, axis: &Axis, scale: &Scale, area: Rect) {
+    let (waterfall, plot, rows) = (&app.model.waterfall, indented(area, GUTTER), f32::from(area.height));
+    for y in (0..area.height).rev().step_by(2) {
+        let level_dbfs = scale.high_dbfs - (scale.high_dbfs - scale.low_dbfs) * (f32::from(y) + 0.5) / rows;
+        canvas.text(row(area, y.into()), format!("{level_dbfs:5.0}").fg(theme::DIM));
+    }
+    if let Some(peaks) = waterfall.peaks.as_ref().filter(|_| app.peak_hold) {
+        for (x, code) in (0..).zip(peaks.columns(axis)) {
+            let Some(from_top) = code.map(|code| ((1.0 - scale.height(code)) * rows).min(rows - 0.01)) else { continue };
+            canvas.put(plot, x, from_top as u16, ['▔', '─', '▁'][(from_top.fract() * 3.0).clamp(0.0, 2.0) as usize], theme::TEXT);
+        }
+    }
+    // A waterfall that is held shows the spectrum of its top line.
+    let held = app.frozen_row.map(|row| waterfall.line(row + 1 - app.rows_per_line()..row + 1));
+    let live = waterfall.trace.as_ref().filter(|_| app.model.trouble.is_none());
+    let Some(trace) = held.as_ref().map_or(live, Option::as_ref) else { return };
+    for (x, code) in (0..).zip(trace.columns(axis)) {
+        if let Some(code) = code {
+            canvas.column(plot, x, scale.height(code));
+        }
+    }
+}

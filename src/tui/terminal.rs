@@ -1,0 +1,141 @@
+//! Takes the terminal over, and gives it back whatever happens.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::os::fd::{AsFd, OwnedFd};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use crossbeam_channel::{Receiver, bounded};
+use ratatui::Terminal;
+use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
+use ratatui::crossterm::event::{self, Event, KeyCode, KeyModifiers};
+use ratatui::crossterm::terminal::{self, BeginSynchronizedUpdate, EndSynchronizedUpdate};
+use ratatui::crossterm::{cursor, execute, queue, style};
+use signal_hook::consts::{SIGQUIT, SIGTSTP};
+use signal_hook::iterator::Signals;
+
+/// Holds a whole frame of a large terminal, so that it goes out in one write.
+const FRAME_BYTES: usize = 1 << 19;
+const EVENTS_IN_FLIGHT: usize = 256;
+/// Buttons and the wheel only: crossterm's own command also asks for every movement.
+const MOUSE_ON: style::Print<&str> = style::Print("\x1b[?1000h\x1b[?1006h");
+const MOUSE_OFF: style::Print<&str> = style::Print("\x1b[?1006l\x1b[?1000l");
+
+/// `Some` while the terminal is ours. It is global because a panic on any thread must reach it.
+static TAKEN: Mutex<Option<Taken>> = Mutex::new(None);
+
+struct Taken {
+    standard_error: Option<OwnedFd>,
+}
+
+fn taken() -> MutexGuard<'static, Option<Taken>> {
+    TAKEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn take_over() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    // ALSA and other libraries print to standard error, which would tear the picture.
+    let standard_error = io::stderr().is_terminal().then(|| io::stderr().as_fd().try_clone_to_owned().ok()).flatten();
+    let silence = standard_error.is_some();
+    *taken() = Some(Taken { standard_error });
+    if silence {
+        rustix::stdio::dup2_stderr(std::fs::File::options().write(true).open("/dev/null")?)?;
+    }
+    execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide, MOUSE_ON)
+}
+
+/// Failures are ignored: they mean that the terminal is gone.
+fn give_back() {
+    let Some(Taken { standard_error }) = taken().take() else { return };
+    let leave = terminal::LeaveAlternateScreen;
+    let _ = execute!(io::stdout(), EndSynchronizedUpdate, MOUSE_OFF, style::ResetColor, leave, cursor::Show);
+    let _ = terminal::disable_raw_mode();
+    let _ = standard_error.map(rustix::stdio::dup2_stderr);
+}
+
+/// Gives the terminal back when dropped, and before the message of a panic is printed.
+struct Lease;
+
+impl Lease {
+    fn take() -> io::Result<Self> {
+        let print_panic = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            give_back();
+            print_panic(panic);
+        }));
+        let lease = Self;
+        take_over().map(|()| lease)
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        give_back();
+    }
+}
+
+type Canvas = Terminal<CrosstermBackend<BufWriter<Stdout>>>;
+
+fn blank_canvas() -> io::Result<Canvas> {
+    Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(FRAME_BYTES, io::stdout())))
+}
+
+pub struct Screen {
+    canvas: Canvas,
+    events: Receiver<Event>,
+    signals: Signals,
+    /// Dropped last, so that nothing is drawn after it.
+    _lease: Lease,
+}
+
+impl Screen {
+    pub fn open() -> io::Result<Self> {
+        // The theme has already weighed NO_COLOR against --color.
+        style::force_color_output(true);
+        let signals = Signals::new([SIGQUIT, SIGTSTP])?;
+        let lease = Lease::take()?;
+        let (sender, events) = bounded(EVENTS_IN_FLIGHT);
+        // On a thread of its own, because crossterm never returns from reading a terminal that has hung up.
+        std::thread::spawn(move || while event::read().is_ok_and(|event| sender.send(event).is_ok()) {});
+        Ok(Self { canvas: blank_canvas()?, events, signals, _lease: lease })
+    }
+
+    /// False once a panic on another thread has given the terminal back.
+    pub fn is_open(&self) -> bool {
+        taken().is_some()
+    }
+
+    pub fn draw(&mut self, ring_bell: bool, paint: impl FnOnce(&mut Buffer)) -> io::Result<()> {
+        queue!(self.canvas.backend_mut(), BeginSynchronizedUpdate)?;
+        self.canvas.draw(|frame| paint(frame.buffer_mut()))?;
+        if ring_bell {
+            self.canvas.backend_mut().write_all(b"\x07")?;
+        }
+        execute!(self.canvas.backend_mut(), EndSynchronizedUpdate)
+    }
+
+    /// Waits until `deadline`, and returns what the user did meanwhile.
+    pub fn events_until(&mut self, deadline: Instant) -> io::Result<Vec<Event>> {
+        std::thread::sleep(deadline.saturating_duration_since(Instant::now()));
+        let events: Vec<_> = self.events.try_iter().collect();
+        let control = |letter| {
+            let mut keys = events.iter().filter_map(Event::as_key_press_event);
+            keys.any(|key| key.code == KeyCode::Char(letter) && key.modifiers == KeyModifiers::CONTROL)
+        };
+        if let Some(signal) = self.signals.pending().next().or(control('z').then_some(SIGTSTP)) {
+            give_back();
+            signal_hook::low_level::emulate_default_handler(signal)?;
+            take_over()?;
+            self.repaint()?;
+        } else if control('l') {
+            self.repaint()?;
+        }
+        Ok(events)
+    }
+
+    fn repaint(&mut self) -> io::Result<()> {
+        let size = self.canvas.size()?;
+        self.canvas.resize(size.into())
+    }
+}
