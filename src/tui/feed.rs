@@ -85,7 +85,9 @@ impl Feed {
     fn send(&mut self, update: Update) {
         if self.missed > 0 && self.updates.is_empty() {
             let missed = std::mem::take(&mut self.missed);
-            self.send(Update::Notice(format!("The terminal stalled, and {missed} events are missing from the screen.")));
+            self.send(Update::Notice(format!(
+                "The terminal stalled, and {missed} events are missing from the screen."
+            )));
         }
         self.missed += u64::from(self.updates.try_send(update).is_err());
     }

@@ -104,8 +104,11 @@ impl Theme {
 
     /// A level from 0 to 1 as a character, for when there are no half blocks.
     pub fn shade(&self, share: f32) -> char {
-        let ramp: &[char] =
-            if self.ascii { &[' ', '.', ':', '-', '=', '+', '*', '%', '#', '@'] } else { &[' ', '·', '░', '▒', '▓', '█'] };
+        let ramp: &[char] = if self.ascii {
+            &[' ', '.', ':', '-', '=', '+', '*', '%', '#', '@']
+        } else {
+            &[' ', '·', '░', '▒', '▓', '█']
+        };
         ramp[((share * ramp.len() as f32) as usize).min(ramp.len() - 1)]
     }
 
@@ -150,7 +153,7 @@ fn plain(character: char) -> char {
         '▅' | '▆' | '░' => ':',
         '▀' | '▇' | '█' | '■' | '▌' | '▋' | '▊' | '▉' => '#',
         '╱' => '/',
-        '▸' | '▶' | '→' => '>',
+        '▸' | '▶' | '→' | '≥' => '>',
         '◀' | '←' => '<',
         '▲' | '↑' => '^',
         '▼' | '↓' => 'v',

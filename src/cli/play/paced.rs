@@ -155,7 +155,8 @@ impl Source for Paced {
         if !self.wait() {
             return Ok(Input::Idle);
         }
-        let allowed = self.stop_at_s.map_or(usize::MAX, |at_s| ((at_s - self.position_s) * self.rate_hz).round() as usize);
+        let allowed =
+            self.stop_at_s.map_or(usize::MAX, |at_s| ((at_s - self.position_s) * self.rate_hz).round() as usize);
         if allowed == 0 {
             return Ok(Input::End);
         }

@@ -22,7 +22,11 @@ impl Sink for Marker {
         if let Event::Transmission(transmission) = event
             && let Some(verdict) = transmission.verdict()
         {
-            self.0.state().mark(Mark { start_s: transmission.start_s, frequency_hz: transmission.frequency_hz, verdict });
+            self.0.state().mark(Mark {
+                start_s: transmission.start_s,
+                frequency_hz: transmission.frequency_hz,
+                verdict,
+            });
         }
         Ok(())
     }

@@ -132,7 +132,8 @@ impl App {
             }
             (_, Tab::Band) => {
                 let kept = self.model.waterfall.kept();
-                let row = self.frozen_row.unwrap_or(kept.end - 1) - steps as i64 * LINES_PER_STEP * self.rows_per_line();
+                let row =
+                    self.frozen_row.unwrap_or(kept.end - 1) - steps as i64 * LINES_PER_STEP * self.rows_per_line();
                 self.frozen_row = Some(row.max(kept.start)).filter(|&row| row < kept.end - 1);
             }
             (_, Tab::Channels | Tab::Meter) => self.step_slot(steps),
@@ -151,7 +152,9 @@ impl App {
 
     fn go_to_inspected(&mut self) {
         let (overs, chosen) = self.listed();
-        let Some((spot, start_s)) = overs.get(chosen).map(|over| (over.spot, over.transmission.start_s)) else { return };
+        let Some((spot, start_s)) = overs.get(chosen).map(|over| (over.spot, over.transmission.start_s)) else {
+            return;
+        };
         self.controls.extend(self.transport.seek_start_of(start_s, &self.model.setup.input));
         self.select(spot);
         self.frozen_row = None;

@@ -55,7 +55,8 @@ impl Occupancy {
         for piece in self.observed.add(span_s) {
             self.observed_s += piece.end - piece.start;
             self.spread(&piece, |loads, seconds| {
-                let heard = loads.iter_mut().zip(&dial.spots).filter(|(_, spot)| covers(observed_hz, spot.frequency_hz));
+                let heard =
+                    loads.iter_mut().zip(&dial.spots).filter(|(_, spot)| covers(observed_hz, spot.frequency_hz));
                 heard.for_each(|(load, _)| load.observed_s += seconds);
             });
         }

@@ -63,8 +63,8 @@ impl Sweep {
         let strongest = |column| {
             let range_hz = axis.range_hz(column);
             let first = bin_at(range_hz.start);
-            let [first, end] =
-                [first, bin_at(range_hz.end).max(first + 1)].map(|bin| bin.clamp(0, self.codes.len() as isize) as usize);
+            let [first, end] = [first, bin_at(range_hz.end).max(first + 1)]
+                .map(|bin| bin.clamp(0, self.codes.len() as isize) as usize);
             (first < end).then(|| self.codes[first..end].iter().fold(0, |highest, &code| highest.max(code)))
         };
         (0..axis.columns).map(strongest).collect()

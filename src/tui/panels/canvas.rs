@@ -56,7 +56,8 @@ pub fn wrapped(text: &str, width: usize) -> Vec<String> {
 /// A level bar of `width` cells, filled to `share`, each cell in the colour that `color` gives for its place.
 pub fn bar(share: f64, width: usize, color: impl Fn(f32) -> Color) -> Vec<Span<'static>> {
     let filled = (share * width as f64).round() as usize;
-    let cell = |index| if index < filled { "■".fg(color(index as f32 / width as f32)) } else { "·".fg(theme::BORDER) };
+    let cell =
+        |index| if index < filled { "■".fg(color(index as f32 / width as f32)) } else { "·".fg(theme::BORDER) };
     (0..width).map(cell).collect()
 }
 
@@ -104,7 +105,10 @@ impl Canvas<'_> {
         self.drawn.most_scroll = most;
         self.lines(area, lines.into_iter().skip(scroll.min(most)));
         if scroll < most {
-            self.text(below(area, usize::from(area.height).saturating_sub(1)), Line::from(" ↓ more".fg(theme::ACCENT)).right_aligned());
+            self.text(
+                below(area, usize::from(area.height).saturating_sub(1)),
+                Line::from(" ↓ more".fg(theme::ACCENT)).right_aligned(),
+            );
         }
     }
 

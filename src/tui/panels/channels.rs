@@ -29,7 +29,9 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let tightest = (usize::from(inside.width) / (ESSENTIALS_WIDTH + label_width - 5)).max(1);
     let all_columns = dial.slots.len().div_ceil(rows);
     let columns = all_columns.min(tightest);
-    let first = (dial.slots.partition_point(|&spot| spot < app.selected) / rows).min(all_columns - 1).saturating_sub(columns - 1);
+    let first = (dial.slots.partition_point(|&spot| spot < app.selected) / rows)
+        .min(all_columns - 1)
+        .saturating_sub(columns - 1);
     let width = usize::from(inside.width) / columns;
     canvas.drawn.grid_rows = rows;
     for (index, &spot) in dial.slots.iter().skip(first * rows).take(columns * rows).enumerate() {
@@ -57,7 +59,8 @@ fn mark(app: &App, spot: usize) -> Span<'static> {
 fn line(app: &App, index: usize, label_width: usize, width: usize) -> Line<'static> {
     let (spot, station) = (&app.model.dial.spots[index], app.model.station_on(index));
     let ink = if station.is_some() { theme::TEXT } else { theme::DIM };
-    let label = format!("{:>label_width$}", spot.label).fg(if spot.usage == Use::Excluded { theme::DANGER } else { ink });
+    let label =
+        format!("{:>label_width$}", spot.label).fg(if spot.usage == Use::Excluded { theme::DANGER } else { ink });
     let mut spans = vec![pieces::pointer(index == app.selected), if station.is_some() { label.bold() } else { label }];
     let level = pieces::level(app, index).fg(if station.is_some() { theme::TEXT } else { theme::BORDER });
     let busy = match app.model.occupancy.totals[index].share() {
@@ -71,7 +74,8 @@ fn line(app: &App, index: usize, label_width: usize, width: usize) -> Line<'stat
         spans.extend(station.map_or_else(|| vec!["    ".into(), busy], |over| vec![pieces::mode(over), level]));
         return Line::from(spans);
     };
-    let mut afford = |columns: usize, least_bar: usize| (spare >= columns + least_bar).then(|| spare -= columns).is_some();
+    let mut afford =
+        |columns: usize, least_bar: usize| (spare >= columns + least_bar).then(|| spare -= columns).is_some();
     if afford(1, 1) {
         spans.push(" ".into());
     }

@@ -55,7 +55,13 @@ fn kinds(over: &Over) -> Span<'static> {
 fn lead(app: &App, over: &Over) -> Vec<Span<'static>> {
     let time = words::clock(&app.model.setup.input, over.transmission.start_s);
     let place = app.model.dial.spots[over.spot].short_name();
-    vec![pieces::sign(over), format!(" {time} ").fg(theme::DIM), format!("{place:>3} ").bold(), pieces::mode(over), " ".into()]
+    vec![
+        pieces::sign(over),
+        format!(" {time} ").fg(theme::DIM),
+        format!("{place:>3} ").bold(),
+        pieces::mode(over),
+        " ".into(),
+    ]
 }
 
 /// The newest few, beside the band.
@@ -134,7 +140,8 @@ fn draw_detail(canvas: &mut Canvas, app: &App, over: &Over, place: &str, area: R
     let [meters, text] = Layout::horizontal([Length(meters_width), Fill(1)]).spacing(meters_width.min(3)).areas(inside);
     canvas.lines(meters, station::meters(app, over, METERS_WIDTH.min(meters.width).into()));
     let width = usize::from(text.width).min(110);
-    let paragraph = |text: &str, color| wrapped(&one_line(text), width).into_iter().map(move |line| Line::from(line.fg(color)));
+    let paragraph =
+        |text: &str, color| wrapped(&one_line(text), width).into_iter().map(move |line| Line::from(line.fg(color)));
     let mut lines = Vec::new();
     for finding in &findings {
         let heading = format!("{}: {}", finding.verdict.name(), finding.kind.name().replace('_', " "));

@@ -29,10 +29,20 @@ fn hints(app: &App) -> Vec<Hint> {
     let pause = ("Space", if halted { "go on" } else { "pause" }, Action::Pause);
     let (mut hints, more) = match app.tab {
         _ if app.help => return vec![("Esc", "close", Action::Back), scroll],
-        _ if app.typing => return vec![("Enter", "keep the search", Action::Show(Tab::Findings)), ("Esc", "clear it", Action::Back)],
+        _ if app.typing => {
+            return vec![("Enter", "keep the search", Action::Show(Tab::Findings)), ("Esc", "clear it", Action::Back)];
+        }
         Tab::Band => (
             vec![channel, listen],
-            vec![zoom, pause, scan, active, ("↑↓", "scroll back", Action::Down(1)), time_scale, ("p", "peak hold", Action::PeakHold)],
+            vec![
+                zoom,
+                pause,
+                scan,
+                active,
+                ("↑↓", "scroll back", Action::Down(1)),
+                time_scale,
+                ("p", "peak hold", Action::PeakHold),
+            ],
         ),
         Tab::Channels => (
             vec![("←↑↓→", "channel", Action::Down(1)), listen],
@@ -40,14 +50,26 @@ fn hints(app: &App) -> Vec<Hint> {
         ),
         Tab::Meter => (vec![channel, listen], vec![active, scan]),
         Tab::Findings => (
-            vec![("↑↓", "choose", Action::Down(1)), ("Enter", "go to", Action::Enter), ("f", "filter", Action::NextFilter)],
-            vec![("/", "search", Action::Search), ("c", "one channel", Action::OnlySelected), ("b", "bell", Action::Bell)],
+            vec![
+                ("↑↓", "choose", Action::Down(1)),
+                ("Enter", "go to", Action::Enter),
+                ("f", "filter", Action::NextFilter),
+            ],
+            vec![
+                ("/", "search", Action::Search),
+                ("c", "one channel", Action::OnlySelected),
+                ("b", "bell", Action::Bell),
+            ],
         ),
         Tab::Occupancy => (vec![channel, time_scale], vec![scroll, zoom]),
         Tab::Status => (vec![scroll], Vec::new()),
     };
     if app.listening.target != Target::Nothing {
-        hints.extend([("vV", "volume", Action::Volume(1)), ("m", "mode", Action::NextMode), ("u", "squelch", Action::NextSquelch)]);
+        hints.extend([
+            ("vV", "volume", Action::Volume(1)),
+            ("m", "mode", Action::NextMode),
+            ("u", "squelch", Action::NextSquelch),
+        ]);
     }
     if app.transport.playback.is_some() {
         hints.extend([(",.", "seek", Action::SkipSeconds(5.0)), ("n", "next finding", Action::NextFinding)]);
@@ -76,7 +98,9 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
 pub fn draw_notice(canvas: &mut Canvas, app: &App, body: Rect) {
     let (text, color) = match (&app.notice, &app.model.trouble) {
         (Some((text, _)), _) => (text.clone(), theme::WARNING),
-        (None, Some(cause)) => (format!("The radio is lost, and cbmon keeps trying to get it back: {cause}"), theme::DANGER),
+        (None, Some(cause)) => {
+            (format!("The radio is lost, and cbmon keeps trying to get it back: {cause}"), theme::DANGER)
+        }
         (None, None) => return,
     };
     let mut lines = wrapped(&text, usize::from(body.width).saturating_sub(4));

@@ -61,16 +61,15 @@ const COLUMNS: [&[Section]; 4] = [
                 ("Space", "pause; at the end, replay"),
             ],
         ),
-        ("Radio and mouse", &[("g G", "less, more gain"), ("click", "select, seek, press a key"), ("wheel", "zoom or scroll")]),
+        (
+            "Radio and mouse",
+            &[("g G", "less, more gain"), ("click", "select, seek, press a key"), ("wheel", "zoom or scroll")],
+        ),
     ],
     &[
         (
             "Verdicts",
-            &[
-                ("!", "violation: beyond doubt"),
-                ("?", "suspect: evidence is weak"),
-                ("i", "lawful, but worth seeing"),
-            ],
+            &[("!", "violation: beyond doubt"), ("?", "suspect: evidence is weak"), ("i", "lawful, but worth seeing")],
         ),
         (
             "Signs",
@@ -84,7 +83,14 @@ const COLUMNS: [&[Section]; 4] = [
         ),
     ],
     &[
-        ("Modes", &[("FM AM", "speech on a carrier"), ("USB LSB", "speech in one sideband"), ("carr data", "a bare carrier; keying")]),
+        (
+            "Modes",
+            &[
+                ("FM AM", "speech on a carrier"),
+                ("USB LSB", "speech in one sideband"),
+                ("carr data", "a bare carrier; keying"),
+            ],
+        ),
         (
             "Levels",
             &[

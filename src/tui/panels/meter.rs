@@ -21,7 +21,8 @@ const LEAST_SPAN_DB: f32 = 20.0;
 
 /// Three pixels by five, a row to each octal digit.
 fn glyph(character: char) -> u16 {
-    const DIGITS: [u16; 10] = [0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717];
+    const DIGITS: [u16; 10] =
+        [0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717];
     character.to_digit(10).map_or(0o00700, |digit| DIGITS[digit as usize])
 }
 

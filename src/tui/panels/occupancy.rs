@@ -89,7 +89,10 @@ fn draw_map(canvas: &mut Canvas, app: &App, axis: &Axis, period_s: u32, area: Re
         for (x, load) in by_column(app, axis, &model.occupancy.during(period, period_s)).into_iter().enumerate() {
             let flagged = load.and_then(|load| load.gravest).filter(|&verdict| verdict >= Verdict::Suspect);
             let span = match load.map(|load| load.share()) {
-                _ if flagged.is_some() => Span::styled(if signed { " " } else { words::sign(flagged) }, theme::badge(theme::verdict_color(flagged))),
+                _ if flagged.is_some() => Span::styled(
+                    if signed { " " } else { words::sign(flagged) },
+                    theme::badge(theme::verdict_color(flagged)),
+                ),
                 Some(None) => "╱".fg(theme::BORDER),
                 Some(Some(share)) if share > 0.0 => block(canvas, share as f32),
                 _ => Span::default(),

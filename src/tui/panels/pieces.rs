@@ -30,7 +30,11 @@ pub fn mode(over: &Over) -> Span<'static> {
 pub fn sign(over: &Over) -> Span<'static> {
     let verdict = over.transmission.verdict();
     let color = theme::verdict_color(verdict);
-    if over.is_flagged() { Span::styled(words::sign(verdict), theme::badge(color)) } else { words::sign(verdict).fg(color) }
+    if over.is_flagged() {
+        Span::styled(words::sign(verdict), theme::badge(color))
+    } else {
+        words::sign(verdict).fg(color)
+    }
 }
 
 /// One column, which marks the chosen line where there is no colour.
@@ -40,5 +44,9 @@ pub fn pointer(chosen: bool) -> Span<'static> {
 
 /// Six columns.
 pub fn duration(over: &Over) -> Span<'static> {
-    if over.on_air { "on air".fg(theme::GOOD) } else { format!("{:>6}", words::brief(over.duration_s())).fg(theme::DIM) }
+    if over.on_air {
+        "on air".fg(theme::GOOD)
+    } else {
+        format!("{:>6}", words::brief(over.duration_s())).fg(theme::DIM)
+    }
 }

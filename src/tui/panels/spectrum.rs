@@ -18,8 +18,16 @@ pub fn draw(canvas: &mut Canvas, app: &App, axis: &Axis, scale: &Scale, area: Re
     }
     if let Some(peaks) = waterfall.peaks.as_ref().filter(|_| app.peak_hold) {
         for (x, code) in (0..).zip(peaks.columns(axis)) {
-            let Some(from_top) = code.map(|code| ((1.0 - scale.height(code)) * rows).min(rows - 0.01)) else { continue };
-            canvas.put(plot, x, from_top as u16, ['▔', '─', '▁'][(from_top.fract() * 3.0).clamp(0.0, 2.0) as usize], theme::TEXT);
+            let Some(from_top) = code.map(|code| ((1.0 - scale.height(code)) * rows).min(rows - 0.01)) else {
+                continue;
+            };
+            canvas.put(
+                plot,
+                x,
+                from_top as u16,
+                ['▔', '─', '▁'][(from_top.fract() * 3.0).clamp(0.0, 2.0) as usize],
+                theme::TEXT,
+            );
         }
     }
     // A waterfall that is held shows the spectrum of its top line.

@@ -39,14 +39,20 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let mut lines = vec![headline(app, latest)];
     lines.extend(meters(app, latest, inside.width.into()));
     let busy = model.occupancy.totals[app.selected].share().unwrap_or(0.0) * 100.0;
-    lines.extend([Line::default(), Line::from(vec!["Recent overs".bold(), format!("  {busy:.0}% busy").fg(theme::DIM)])]);
+    lines.extend([
+        Line::default(),
+        Line::from(vec!["Recent overs".bold(), format!("  {busy:.0}% busy").fg(theme::DIM)]),
+    ]);
     lines.extend(overs.iter().map(|over| recent(app, over)));
     canvas.lines(inside, lines);
 }
 
 fn headline(app: &App, over: &Over) -> Line<'static> {
     let station = &over.transmission;
-    let mode = Span::styled(format!(" {} ", station.mode.name().to_uppercase()), theme::badge(theme::mode_color(station.mode)));
+    let mode = Span::styled(
+        format!(" {} ", station.mode.name().to_uppercase()),
+        theme::badge(theme::mode_color(station.mode)),
+    );
     let when = if over.on_air {
         format!(" on air {}", words::brief(over.duration_s().round())).fg(theme::GOOD)
     } else {
@@ -68,7 +74,8 @@ struct Gauge {
 impl Gauge {
     fn line(&self, over: &Over, width: usize) -> Option<Line<'static>> {
         let value = self.value?;
-        let verdict = over.transmission.findings.iter().find(|finding| finding.kind == self.kind).map(|found| found.verdict);
+        let verdict =
+            over.transmission.findings.iter().find(|finding| finding.kind == self.kind).map(|found| found.verdict);
         let color = verdict.map_or(theme::GOOD, |_| theme::verdict_color(verdict));
         let reading = format!("{:VALUE_WIDTH$}", (self.format)(value));
         let mut spans = vec![name(self.name), reading.fg(verdict.map_or(theme::TEXT, |_| color))];
@@ -79,7 +86,9 @@ impl Gauge {
                 *mark = "┃".fg(theme::TEXT);
             }
             let limit = (self.format)(limit).replace('+', "±");
-            spans.extend(gauge.into_iter().chain([words::sign(verdict).fg(color).bold(), format!("max {limit}").fg(theme::DIM)]));
+            spans.extend(
+                gauge.into_iter().chain([words::sign(verdict).fg(color).bold(), format!("max {limit}").fg(theme::DIM)]),
+            );
         }
         Some(Line::from(spans))
     }
@@ -94,15 +103,21 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
     let (station, spot) = (&over.transmission, &app.model.dial.spots[over.spot]);
     let limits = app.model.judge.limits(station.frequency_hz, station.mode);
     let offset_hz = (spot.usage == Use::Channel).then_some(station.frequency_hz - spot.frequency_hz);
+    let erp_w = station.erp_w.or(station.erp_at_least_w);
+    let erp_name = if station.erp_w.is_some() { "e.r.p." } else { "e.r.p. ≥" };
     let gauge = |name, kind, value, limit, format| Gauge { name, kind, value, limit, format };
     let gauges = [
-        gauge("e.r.p.", Kind::OverPower, station.erp_w, limits.power_w, words::watts as fn(f64) -> String),
+        gauge(erp_name, Kind::OverPower, erp_w, limits.power_w, words::watts as fn(f64) -> String),
         gauge("Offset", Kind::OffFrequency, offset_hz, limits.frequency_error_hz, |hz| format!("{hz:+.0} Hz")),
-        gauge("Deviation", Kind::OverDeviation, station.deviation_hz, limits.deviation_hz, |hz| format!("{:.1} kHz", hz / 1e3)),
-        gauge("Depth", Kind::OverModulation, station.am_depth, limits.am_depth, |depth| format!("{:.0}%", depth * 100.0)),
+        gauge("Deviation", Kind::OverDeviation, station.deviation_hz, limits.deviation_hz, |hz| {
+            format!("{:.1} kHz", hz / 1e3)
+        }),
+        gauge("Depth", Kind::OverModulation, station.am_depth, limits.am_depth, |depth| {
+            format!("{:.0}%", depth * 100.0)
+        }),
     ];
-    let level = app.model.judge.level(station.power_dbfs, station.frequency_hz);
-    let signal = station.power_dbm.map(|dbm| format!("{dbm:.1} dBm  {}", level.s_units.unwrap_or_default()));
+    let signal =
+        station.power_dbm.map(|dbm| format!("{dbm:.1} dBm  {}", station.s_units.as_deref().unwrap_or_default()));
     let peak = station.pep_dbfs.filter(|_| station.mode.is_ssb()).map(|pep_dbfs| format!("{pep_dbfs:.1} dBFS"));
     let facts = [
         ("Carrier", Some(format!("{:.5} MHz", station.frequency_hz / 1e6))),
@@ -112,7 +127,7 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
         ("Field", station.field_dbuv_m.map(|field| format!("{field:.1} dBµV/m"))),
         ("Bandwidth", station.bandwidth_hz.map(|hz| format!("{:.1} kHz", hz / 1e3))),
         ("Tone", words::tone(station)),
-        ("e.r.p.", station.erp_w.is_none().then(|| "not judged: see view 6".into())),
+        ("e.r.p.", erp_w.is_none().then(|| "not judged: see view 6".into())),
     ];
     let facts = facts.into_iter().filter_map(|(heading, text)| Some(Line::from(vec![name(heading), text?.into()])));
     facts.chain(gauges.iter().filter_map(|gauge| gauge.line(over, width))).collect()
@@ -120,12 +135,14 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
 
 fn recent(app: &App, over: &Over) -> Line<'static> {
     let station = &over.transmission;
+    let erp =
+        station.erp_w.map(words::watts).or(station.erp_at_least_w.map(|least_w| format!("≥{}", words::watts(least_w))));
     Line::from(vec![
         format!("{:>8} ", words::clock(&app.model.setup.input, station.start_s)).fg(theme::DIM),
         pieces::mode(over),
         pieces::duration(over),
         format!(" {:4.0} dBFS ", station.power_dbfs).into(),
         pieces::sign(over),
-        station.erp_w.map(|erp_w| format!(" {:>6}", words::watts(erp_w))).unwrap_or_default().into(),
+        format!(" {:>6}", erp.unwrap_or_default()).into(),
     ])
 }

@@ -6,6 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, wrapped};
 use crate::source::InputKind;
+use crate::text::quantity::{frequency_text, rate_text};
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
 use crate::tui::sound::Target;
@@ -57,10 +58,11 @@ fn listening(app: &App) -> Option<Line<'static>> {
 /// What does not fit is left out from the end, so the gravest comes first.
 pub fn draw_bar(canvas: &mut Canvas, app: &App, area: Rect) {
     let (model, wide) = (&app.model, area.width >= 120);
-    let headroom = model.headroom_db().filter(|_| !model.is_overloaded() && model.trouble.is_none()).map(|headroom_db| {
-        let color = if headroom_db < LOW_HEADROOM_DB { theme::WARNING } else { theme::TEXT };
-        fact("headroom ", format!("{headroom_db:.0} dB"), color)
-    });
+    let headroom =
+        model.headroom_db().filter(|_| !model.is_overloaded() && model.trouble.is_none()).map(|headroom_db| {
+            let color = if headroom_db < LOW_HEADROOM_DB { theme::WARNING } else { theme::TEXT };
+            fact("headroom ", format!("{headroom_db:.0} dB"), color)
+        });
     let calibration = if model.is_calibrated() { "calibrated".fg(theme::GOOD) } else { "uncalibrated".fg(theme::DIM) };
     let speed = &app.transport;
     let pace = speed.paused.then(|| "PAUSED".into()).or((!speed.is_real_time()).then(|| format!("{}×", speed.speed())));
@@ -75,11 +77,21 @@ pub fn draw_bar(canvas: &mut Canvas, app: &App, area: Rect) {
         headroom,
         Some(fact("plan ", one_line(&model.setup.settings.plan), theme::TEXT)),
         Some(calibration.into()),
-        wide.then(|| fact("rate ", format!("{:.3} MS/s", model.setup.input.tuning.sample_rate_hz / 1e6), theme::TEXT)),
+        wide.then(|| fact("rate ", rate_text(model.setup.input.tuning.sample_rate_hz), theme::TEXT)),
         app.bell.then(|| "bell".fg(theme::DIM).into()),
     ];
     let spaced = pieces.into_iter().flatten().enumerate().map(|(index, mut line): (_, Line)| {
-        line.spans.insert(0, if index == 0 { " " } else if wide { "  ·  " } else { "  " }.fg(theme::BORDER));
+        line.spans.insert(
+            0,
+            if index == 0 {
+                " "
+            } else if wide {
+                "  ·  "
+            } else {
+                "  "
+            }
+            .fg(theme::BORDER),
+        );
         (line, Some(Action::Show(Tab::Status)))
     });
     canvas.pieces(area, spaced);
@@ -106,14 +118,14 @@ pub fn draw_view(canvas: &mut Canvas, app: &App, area: Rect) {
 
 fn input_facts(app: &App) -> Vec<(String, String)> {
     let (model, input) = (&app.model, &app.model.setup.input);
-    let (rate, center) = (input.tuning.sample_rate_hz / 1e6, input.tuning.center_hz / 1e6);
+    let (rate, center) = (rate_text(input.tuning.sample_rate_hz), frequency_text(input.tuning.center_hz));
     let observed = model.now.observed_hz.as_ref();
     let headroom = model.headroom_db().map(|headroom_db| format!("{headroom_db:.0} dB below clipping"));
     let facts = [
         ("Source", Some(input.name.clone())),
         ("Lost", model.trouble.clone()),
         ("Device", input.tuning.device.clone()),
-        ("Samples", Some(format!("{} at {rate} MS/s, centred on {center} MHz", input.format))),
+        ("Samples", Some(format!("{} at {rate}, centred on {center}", input.format))),
         ("Watching", observed.map(|hz| format!("{:.3} to {:.3} MHz", hz.start() / 1e6, hz.end() / 1e6))),
         ("Gain", gain(app)),
         ("Headroom", model.is_overloaded().then(|| "none: the converter is clipping".into()).or(headroom)),

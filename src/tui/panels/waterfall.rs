@@ -61,7 +61,9 @@ fn cell(canvas: &Canvas, upper: Option<f32>, lower: Option<f32>, ground: Ground)
     match ground {
         Ground::BandEdge if highest < QUIET => ('┊', theme::WARNING, theme::BACKGROUND),
         _ if canvas.theme.has_half_blocks() => ('▀', color(upper), color(lower)),
-        _ if highest < QUIET => (' ', theme::TEXT, if ground == Ground::Excluded { theme::FORBIDDEN } else { theme::BACKGROUND }),
+        _ if highest < QUIET => {
+            (' ', theme::TEXT, if ground == Ground::Excluded { theme::FORBIDDEN } else { theme::BACKGROUND })
+        }
         _ => (canvas.theme.shade(highest.max(0.2)), glow(highest), theme::BACKGROUND),
     }
 }

@@ -151,21 +151,31 @@ impl Listener {
                     receiver.carrier_hz = carrier_hz;
                 }
             }
-            other => *other = Some(Receiver { heard, station_id, carrier_hz, demodulator: Demodulator::new(heard.mode) }),
+            other => {
+                *other = Some(Receiver { heard, station_id, carrier_hz, demodulator: Demodulator::new(heard.mode) })
+            }
         }
     }
 
     /// A priority spot comes first, then the spot that is being heard, then the strongest station.
-    fn choose<'a>(&'a self, time_s: f64, ongoing: &'a [Transmission], dial: &Dial) -> Option<(usize, &'a Transmission)> {
+    fn choose<'a>(
+        &'a self,
+        time_s: f64,
+        ongoing: &'a [Transmission],
+        dial: &Dial,
+    ) -> Option<(usize, &'a Transmission)> {
         let held = self.receiver.as_ref().map(|receiver| receiver.heard.spot).filter(|spot| {
             let scanning = self.wishes.target == Target::Scan && !self.wishes.locked_out.contains(spot);
             scanning && time_s - self.last_open_s < SCAN_DWELL_S
         });
         let rank = |spot: usize| (self.wishes.priority.contains(&spot), held == Some(spot));
-        let sounding = ongoing.iter().chain(&self.ended).filter(|station| (station.start_s..station.end_s).contains(&time_s));
+        let sounding =
+            ongoing.iter().chain(&self.ended).filter(|station| (station.start_s..station.end_s).contains(&time_s));
         sounding
             .map(|station| (dial.spot_of(station), station))
-            .filter(|&(spot, station)| self.wishes.admits(spot, station) && held.is_none_or(|held| rank(spot) >= rank(held)))
+            .filter(|&(spot, station)| {
+                self.wishes.admits(spot, station) && held.is_none_or(|held| rank(spot) >= rank(held))
+            })
             .max_by(|a, b| rank(a.0).cmp(&rank(b.0)).then(a.1.power_dbfs.total_cmp(&b.1.power_dbfs)))
     }
 }

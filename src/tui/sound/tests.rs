@@ -1,0 +1,136 @@
+//! Simulated stations through the real signal path and the listener.
+
+use cbmon_dsp::{Analyzer, Config, Mode, Observation, Samples, Splitter};
+use cbmon_sim::{Audio, Scene, Signal, Station};
+use num_complex::Complex32;
+
+use super::*;
+use crate::tui::dial::Dial;
+use crate::tui::tests::judge;
+
+const RATE_HZ: f64 = 16e3;
+/// The delay of the demodulator. De-emphasis adds a sample or two.
+const LAG: usize = 128;
+
+fn scene() -> Scene {
+    Scene::new(128e3, 27_200e3).seed(6)
+}
+
+fn spot(frequency_hz: f64) -> usize {
+    Dial::new(judge("cept").plan()).nearest(frequency_hz)
+}
+
+/// The audio from 0 s on, and each change in what was heard.
+fn listen(scene: &Scene, duration_s: f64, wishes: Listening) -> (Vec<f32>, Vec<Heard>) {
+    let (judge, (sender, blocks)) = (judge("cept"), crossbeam_channel::unbounded());
+    let (dial, mut listener) = (Dial::new(judge.plan()), Listener::new(Arc::new(Mutex::new(wishes)), sender));
+    let mut config = Config::new(scene.sample_rate_hz, scene.center_hz, judge.plan().watched_hz());
+    config.history_s = Listener::HISTORY_S;
+    let (mut analyzer, mut heard) = (Analyzer::new(&config).unwrap(), Vec::new());
+    Splitter::new(&config).unwrap().push(Samples::F32(&scene.render(duration_s)), |frame| {
+        analyzer.push(frame, |observation| {
+            if let Observation::Emission(emission) = observation {
+                listener.ended(&judge.judge(&emission, None));
+            }
+        });
+        let ongoing: Vec<_> = analyzer.ongoing().iter().map(|emission| judge.judge(emission, None)).collect();
+        listener.frame(analyzer.history(), &ongoing, &dial);
+        heard.extend(listener.heard());
+    });
+    heard.dedup();
+    (blocks.try_iter().flatten().collect(), heard)
+}
+
+fn tuned_to(frequency_hz: f64) -> Listening {
+    Listening { target: Target::Spot(spot(frequency_hz)), ..Listening::default() }
+}
+
+fn correlation(first: &[f32], second: &[f32]) -> f32 {
+    let length = first.len().min(second.len());
+    let [first, second] = [first, second].map(|values| {
+        let mean = values[..length].iter().sum::<f32>() / length as f32;
+        values[..length].iter().map(|value| value - mean).collect::<Vec<_>>()
+    });
+    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+    dot(&first, &second) / (dot(&first, &first) * dot(&second, &second)).sqrt()
+}
+
+/// Magnitudes in windows of 32 ms, which are fine enough that a carrier 30 Hz off spoils the match.
+fn spectrogram(audio: &[f32]) -> Vec<f32> {
+    let fft = rustfft::FftPlanner::new().plan_fft_forward(512);
+    let magnitudes = |window: &[f32]| {
+        let hann = |index: usize| (std::f32::consts::PI * index as f32 / 512.0).sin().powi(2);
+        let mut bins: Vec<_> = window.iter().enumerate().map(|(index, x)| Complex32::from(x * hann(index))).collect();
+        fft.process(&mut bins);
+        bins[..110].iter().map(|bin| bin.norm()).collect::<Vec<_>>()
+    };
+    audio.windows(512).step_by(256).flat_map(magnitudes).collect()
+}
+
+#[test]
+fn each_mode_at_30_db_is_heard_as_the_speech_that_was_sent() {
+    for (voice, mode) in [(0, Mode::Fm), (3, Mode::Am), (6, Mode::Usb), (1, Mode::Lsb)] {
+        let speech = Audio::speech(voice);
+        let signal = match mode {
+            Mode::Fm => Signal::fm(speech.clone(), 1800.0),
+            Mode::Am => Signal::am(speech.clone(), 0.8),
+            Mode::Usb => Signal::Usb(speech.clone()),
+            _ => Signal::Lsb(speech.clone()),
+        };
+        // Off the channel, so that SSB is right only if it is tuned to the carrier that was found.
+        let scene = scene().with(Station::new(27_185_420.0, signal).during(0.5, 4.0).snr_db(30.0));
+        let (audio, heard) = listen(&scene, 5.5, tuned_to(27_185e3));
+        let (sent, over) = (speech.render(RATE_HZ, 4.0), &audio[(0.5 * RATE_HZ) as usize..]);
+        let likeness = if mode.is_ssb() {
+            correlation(&spectrogram(&sent), &spectrogram(&over[LAG..]))
+        } else {
+            (LAG..LAG + 4).map(|lag| correlation(&sent, &over[lag..])).fold(0.0, f32::max)
+        };
+        println!("{}: {likeness:.3}", mode.name());
+        assert!(likeness >= 0.9, "{mode:?}: {likeness} with {heard:?}");
+    }
+}
+
+fn talker(frequency_hz: f64, start_s: f64, duration_s: f64) -> Station {
+    Station::new(frequency_hz, Signal::fm(Audio::speech(2), 1800.0)).during(start_s, duration_s).snr_db(25.0)
+}
+
+fn loudness(audio: &[f32], from_s: f64, to_s: f64) -> f32 {
+    audio[(from_s * RATE_HZ) as usize..(to_s * RATE_HZ) as usize].iter().fold(0.0, |peak, x| peak.max(x.abs()))
+}
+
+#[test]
+fn the_squelch_is_silent_around_an_over_unless_it_is_opened() {
+    let scene = scene().with(talker(27_185e3, 0.6, 1.0));
+    let play = |wishes| listen(&scene, 3.0, wishes);
+    let (audio, _) = play(tuned_to(27_185e3));
+    assert_eq!((loudness(&audio, 0.0, 0.55), loudness(&audio, 1.68, 2.1)), (0.0, 0.0));
+    assert!(loudness(&audio, 0.6, 0.9) > 0.1);
+
+    let (quieter, _) = play(Listening { volume_percent: 35, ..tuned_to(27_185e3) });
+    assert!((loudness(&quieter, 0.6, 1.6) / loudness(&audio, 0.6, 1.6) - 0.25).abs() < 1e-3);
+    assert_eq!(play(Listening { squelch: Squelch::AboveDb(30), ..tuned_to(27_185e3) }).1, []);
+    let (hiss, heard) = play(Listening { squelch: Squelch::Open, mode: Some(Mode::Lsb), ..tuned_to(27_215e3) });
+    assert!(loudness(&hiss, 0.1, 0.5) > 0.1);
+    assert_eq!(heard, [Heard { spot: spot(27_215e3), mode: Mode::Lsb }]);
+}
+
+#[test]
+fn the_scan_stays_with_a_channel_but_yields_to_priority_and_skips_lock_outs() {
+    let scene = scene()
+        .with(Station::new(27_165e3, Signal::Carrier).snr_db(30.0))
+        .with(talker(27_185e3, 0.3, 2.0))
+        .with(talker(27_215e3, 1.0, 4.5).snr_db(35.0));
+    let (first, second) = (spot(27_185e3), spot(27_215e3));
+    let scan = |duration_s, priority: &[usize], locked_out: &[usize]| {
+        let (priority, locked_out) = (priority.iter().copied().collect(), locked_out.iter().copied().collect());
+        let wishes = Listening { target: Target::Scan, priority, locked_out, ..Listening::default() };
+        let mut spots: Vec<_> = listen(&scene, duration_s, wishes).1.iter().map(|heard| heard.spot).collect();
+        spots.dedup();
+        spots
+    };
+    assert_eq!(scan(4.5, &[], &[]), [first]);
+    assert_eq!(scan(5.8, &[], &[]), [first, second]);
+    assert_eq!(scan(2.5, &[second], &[]), [first, second]);
+    assert_eq!(scan(2.5, &[], &[first]), [second]);
+}
