@@ -13,7 +13,7 @@ pub use occupancy::Load;
 pub use sweep::{Sweep, dbfs};
 pub use waterfall::ROW_S;
 
-use super::dial::Dial;
+use super::dial::{Dial, SPACING_HZ};
 use super::feed::{Now, Update};
 use super::words::one_line;
 use crate::event::Setup;
@@ -189,7 +189,14 @@ impl Model {
 
     /// `None` while the radio is lost, and where the input does not reach.
     pub fn level_dbfs(&self, spot: usize) -> Option<f64> {
-        self.waterfall.level(spot).filter(|_| self.trouble.is_none()).map(f64::from)
+        let level_dbfs = f64::from(self.waterfall.level(spot).filter(|_| self.trouble.is_none())?);
+        // A station that sits between two channels has much of its power in the other one.
+        let offset_hz = |station: &Transmission| (station.frequency_hz - self.dial.spots[spot].frequency_hz).abs();
+        let astride = self
+            .station_on(spot)
+            .map(|over| &over.transmission)
+            .filter(|station| offset_hz(station) > SPACING_HZ / 4.0);
+        Some(astride.map_or(level_dbfs, |station| level_dbfs.max(station.power_dbfs)))
     }
 
     pub fn noise_dbfs(&self, spot: usize) -> Option<f64> {

@@ -51,13 +51,14 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let [tags, plot, ruler, falls] =
         Layout::vertical([Length(1), Length((inside.height / 4).min(10)), Length(ruler::height(&axis)), Fill(1)])
             .areas(inside);
+    ruler::make_clickable(canvas, app, &axis, indented(inside, GUTTER));
     ruler::backdrop(canvas, app, &axis, indented(tags.union(plot), GUTTER));
     spectrum::draw(canvas, app, &axis, &scale, plot);
     draw_tags(canvas, app, &axis, indented(part(inside, 0, 0, usize::MAX, 2), GUTTER));
     canvas.text(tags, " dBFS".fg(theme::DIM));
     ruler::draw(canvas, app, &axis, indented(ruler, GUTTER));
     waterfall::draw(canvas, app, &axis, &scale, falls);
-    ruler::make_clickable(canvas, app, &axis, indented(inside, GUTTER));
+
     draw_legend(canvas, app, &scale, below(area, usize::from(area.height).saturating_sub(1)));
 }
 
@@ -81,7 +82,7 @@ fn draw_tags(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
             None if station.frequency_hz < axis.low_hz => (0, format!("◀{text}")),
             None => (axis.columns, format!("{text}▶")),
         };
-        labels.set(canvas, column, &[0, 1], Span::styled(text, style));
+        labels.set(canvas, over.spot, column, &[0, 1], Span::styled(text, style));
     }
 }
 

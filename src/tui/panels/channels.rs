@@ -47,7 +47,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
 /// A finding outranks what the scan does with the channel.
 fn mark(app: &App, spot: usize) -> Span<'static> {
     match app.model.station_on(spot) {
-        Some(over) if over.transmission.verdict().is_some() => pieces::sign(over),
+        Some(over) if over.is_flagged() => pieces::sign(over),
         _ if app.model.now.heard.is_some_and(|heard| heard.spot == spot) => "♪".fg(theme::GOOD),
         _ if app.listening.priority.contains(&spot) => "★".fg(theme::WARNING),
         _ if app.listening.locked_out.contains(&spot) => "–".fg(theme::DIM),

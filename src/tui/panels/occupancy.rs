@@ -22,15 +22,15 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let (model, axis) = (&app.model, app.viewport.axis(&app.model.dial));
     let selected = model.occupancy.totals[app.selected].share();
     let busy = selected.map_or("not observed".into(), |share| format!("{:.1}% busy", share * 100.0));
-    let title = format!("Occupancy over {}", words::elapsed(model.occupancy.observed_s));
+    let title = format!("Occupancy over {}", words::elapsed(model.occupancy.observed_s.round()));
     let inside = canvas.frame(area, &title, &format!("{}: {busy}", model.dial.spots[app.selected].name()));
     let [totals, ruler, map] =
         Layout::vertical([Length((inside.height / 5).min(8)), Length(ruler::height(&axis)), Fill(1)]).areas(inside);
+    ruler::make_clickable(canvas, app, &axis, indented(inside, GUTTER));
     draw_totals(canvas, app, &axis, totals);
     ruler::draw(canvas, app, &axis, indented(ruler, GUTTER));
     let period_s = app.occupancy_period_s(map.height.into());
     draw_map(canvas, app, &axis, period_s, map);
-    ruler::make_clickable(canvas, app, &axis, indented(inside, GUTTER));
 
     let mut legend = vec![format!(" {} a row · idle ", words::brief(period_s.into())).fg(theme::DIM)];
     legend.extend((1..=10u8).map(|tenth| block(canvas, f32::from(tenth) / 10.0)));

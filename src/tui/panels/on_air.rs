@@ -34,7 +34,8 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
         let cell = part(inside, index / rows * width, index % rows, width, 1);
         let label = &app.model.dial.spots[over.spot].label;
         let label = format!("{:>3.3}", if label.is_empty() { "out" } else { label });
-        let mut spans = vec![pieces::pointer(over.spot == app.selected), label.bold(), pieces::sign(over)];
+        let sign = if over.is_flagged() { pieces::sign(over) } else { " ".into() };
+        let mut spans = vec![pieces::pointer(over.spot == app.selected), label.bold(), sign];
         spans.extend([pieces::mode(over), pieces::level(app, over.spot).fg(theme::TEXT), " ".into()]);
         spans.extend(pieces::level_bar(app, over.spot, width.saturating_sub(ENTRY_WIDTH + 1)));
         canvas.text(cell, Line::from(spans));

@@ -1,7 +1,7 @@
 //! The channel numbers along a plot, and the marks that run down from them.
 
 use ratatui::layout::Rect;
-use ratatui::style::{Color, Style, Stylize};
+use ratatui::style::{Color, Style};
 use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
@@ -47,7 +47,7 @@ pub fn spot_under(app: &App, axis: &Axis, column: u16) -> usize {
     app.model.dial.nearest(axis.middle_hz(column) - 1.0)
 }
 
-/// Tints the excluded channels and the selected one, draws the band's edges, and makes columns clickable.
+/// Tints the excluded channels and the selected one, and draws the band's edges.
 pub fn backdrop(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
     for (x, ground) in (0..).zip(grounds(app, axis)) {
         let (column, spot) = (part(area, x.into(), 0, 1, usize::MAX), spot_under(app, axis, x));
@@ -77,8 +77,8 @@ impl Labels {
         Self { area, taken: Vec::new() }
     }
 
-    /// Centres `label` on `column` in the first of `rows` that has room; false if none has.
-    pub fn set(&mut self, canvas: &mut Canvas, column: u16, rows: &[usize], label: Span<'_>) -> bool {
+    /// Centres the label of `spot` on `column` in the first of `rows` that has room; false if none has.
+    pub fn set(&mut self, canvas: &mut Canvas, spot: usize, column: u16, rows: &[usize], label: Span<'_>) -> bool {
         let width = label.content.width();
         let Some(last_x) = usize::from(self.area.width).checked_sub(width) else { return false };
         let x = usize::from(column).saturating_sub(width.saturating_sub(1) / 2).min(last_x);
@@ -88,7 +88,9 @@ impl Labels {
         };
         let Some(&row) = rows.iter().find(is_free) else { return false };
         self.taken.push((row, x..x + width));
-        canvas.text(part(self.area, x, row, width, 1), label);
+        let place = part(self.area, x, row, width, 1);
+        canvas.text(place, label);
+        canvas.on_click(place, Action::Select(spot));
         true
     }
 }
@@ -124,11 +126,12 @@ pub fn draw(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
         let row = if area.height > 2 { 1 + index % 2 } else { 1 };
         let crowded = SPACING_HZ / axis.column_hz < 2.0;
         let label = if spot.usage == Use::Excluded && crowded { "×".into() } else { spot.short_name() };
-        let labelled = labels.set(canvas, column, &[row], Span::styled(label, style));
-        if index == app.selected {
-            canvas.text(part(area, column.into(), 0, 1, 1), "▲".fg(theme::ACCENT));
-        } else if labelled && matches!(grounds[usize::from(column)], Ground::Channel | Ground::Outside) {
+        let labelled = labels.set(canvas, index, column, &[row], Span::styled(label, style));
+        if labelled && matches!(grounds[usize::from(column)], Ground::Channel | Ground::Outside) {
             canvas.put(area, column, 0, '┬', theme::BORDER);
         }
+    }
+    if let Some(column) = axis.column(dial.spots[app.selected].frequency_hz) {
+        canvas.put(area, column, 0, '▲', theme::ACCENT);
     }
 }
