@@ -92,6 +92,7 @@ impl Run<'_> {
                 Err(error) => self.fail(error)?,
             }
             if self.stopped() {
+                output::tell("Stopped. The results cover what had been read.");
                 break;
             }
         }

@@ -88,14 +88,9 @@ impl Printer {
 }
 
 impl Sink for Printer {
-    fn start(&mut self, setup: &Setup, judge: &Judge) -> Result<()> {
+    fn start(&mut self, setup: &Setup, _judge: &Judge) -> Result<()> {
         let input = &setup.input;
         introduce(input);
-        if let (Some(applied), Some(asked)) = (input.tuning.ppm_applied, judge.ppm().filter(|ppm| *ppm != 0.0))
-            && asked != applied
-        {
-            tell(&format!("This recording is already corrected for {applied} ppm, so {asked} ppm is not applied."));
-        }
         if let Role::Batch { number, count } = self.role {
             self.file = (count > 1).then(|| input.name.clone());
             self.progress = Progress::new(input, number, count);

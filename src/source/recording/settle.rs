@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use jiff::tz::Offset;
 
 use super::RecordingArgs;
-use super::formats::{Claims, Clock, Description, SampleFormat, Zone};
+use super::formats::{Claims, Clock, Description, SampleFormat, Zone, auxi};
 use crate::event::utc_at;
 use crate::source::Tuning;
 use crate::text::quantity::{frequency_text, rate_text};
@@ -16,6 +16,7 @@ use crate::text::quantity::{frequency_text, rate_text};
 const RATES_HZ: RangeInclusive<f64> = 8e3..=200e6;
 /// Every time zone is a whole number of these from UTC.
 const ZONE_STEP_S: i64 = 15 * 60;
+const FURTHEST_ZONE_S: i64 = 15 * 3600;
 /// How far apart a recorder's file name and its header may be stamped.
 const STAMP_SLACK_S: i64 = 5;
 
@@ -30,19 +31,16 @@ pub struct Settled {
 
 impl Settled {
     pub fn new(description: &Description, args: &RecordingArgs) -> Result<Self> {
-        let mut judged = Witnesses { claims: &description.claims, provenance: Vec::new() };
-        let format = judged.choose("format", "--format", args.format, |it| it.format, |format| format.to_string());
-        let rate_hz = judged.choose("rate", "--rate", args.rate, |it| it.rate_hz, rate_text);
-        let center_hz = judged.choose("centre", "--center", args.center, |it| it.center_hz, frequency_text);
+        let mut witnesses = Witnesses { claims: &description.claims, provenance: Vec::new() };
+        let format = witnesses.choose("format", "--format", args.format, |it| it.format, |format| format.to_string());
+        let rate_hz = witnesses.choose("rate", "--rate", args.rate, |it| it.rate_hz, rate_text);
+        let center_hz = witnesses.choose("centre", "--center", args.center, |it| it.center_hz, frequency_text);
         let (Some(format), Some(rate_hz), Some(center_hz)) = (format, rate_hz, center_hz) else {
             bail!(unknown([format.is_none(), rate_hz.is_none(), center_hz.is_none()], &description.warnings));
         };
-        let mut provenance = judged.provenance;
-        ensure!(
-            RATES_HZ.contains(&rate_hz),
-            "its {} is outside the limits of 8 kS/s to 200 MS/s; give the right one with --rate",
-            provenance[1].replacen(':', " of", 1).replacen(", from", " from", 1)
-        );
+        let limits = "outside the limits of 8 kS/s to 200 MS/s; give the right one with --rate";
+        ensure!(RATES_HZ.contains(&rate_hz), "a sample rate of {} is {limits}", rate_text(rate_hz));
+        let mut provenance = witnesses.provenance;
         let receiver = &description.receiver;
         provenance.extend(receiver.ppm_applied.map(|ppm| format!("ppm: {ppm}, corrected when it was recorded")));
         let tuning = Tuning {
@@ -106,10 +104,7 @@ impl Start {
         let (first, last) = (in_zone(Zone::Utc).next(), in_zone(Zone::Utc).next_back());
         // A header that is a time zone away from a name marked as UTC holds local time after all.
         let header_is_local = first.zip(last).is_some_and(|((header, origin), (name, _))| {
-            let apart_s = (header.reading.as_second() - name.reading.as_second()).abs() + STAMP_SLACK_S;
-            origin.contains("auxi")
-                && (ZONE_STEP_S..15 * 3600).contains(&apart_s)
-                && apart_s % ZONE_STEP_S <= 2 * STAMP_SLACK_S
+            origin == auxi::ORIGIN && a_time_zone_apart(header.reading, name.reading)
         });
         Self(if header_is_local { last } else { first.or_else(|| in_zone(Zone::Local).next()) })
     }
@@ -138,4 +133,9 @@ impl Start {
         };
         (None, format!("start: {origin} says {} in local time; {cure}", shown.strftime("%F %T")))
     }
+}
+
+fn a_time_zone_apart(one: Timestamp, other: Timestamp) -> bool {
+    let apart_s = (one.as_second() - other.as_second()).abs() + STAMP_SLACK_S;
+    (ZONE_STEP_S..FURTHEST_ZONE_S).contains(&apart_s) && apart_s % ZONE_STEP_S <= 2 * STAMP_SLACK_S
 }

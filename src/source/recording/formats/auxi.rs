@@ -5,7 +5,7 @@ use jiff::civil::DateTime;
 use super::fields::{bare_name, known, text, u16_at, u32_at};
 use super::{Claims, Clock, Description, Links, Zone};
 
-const ORIGIN: &str = "the WAV header's auxi chunk";
+pub const ORIGIN: &str = "the WAV header's auxi chunk";
 /// SDR Console writes two elements. The limit also keeps the parser's recursion shallow.
 const MOST_XML_NODES: u32 = 100;
 

@@ -2,7 +2,7 @@
 //! program but `text::quantity`, so that `fuzz/` can build them alone.
 
 pub mod archive;
-mod auxi;
+pub mod auxi;
 mod fields;
 pub mod gnuradio;
 pub mod name;

@@ -55,7 +55,7 @@ fn the_fingerprint_follows_the_samples_and_not_the_name_or_the_part_that_is_read
 fn portapack_captures_are_described_by_their_sidecar() {
     let sidecar = "center_frequency=27200000\r\nsample_rate=8000\r\nlatitude=1.5\r\n";
     Folder::with("B.C16", stored("ci16")).and("B.TXT", sidecar).read("B.C16", "").is_whole(None);
-    let edited = "\u{feff}Sample_Rate = 8k\rcenter_frequency = 27,2 MHz";
+    let edited = "\u{feff}Sample_Rate = \"8k\" # slow\rcenter_frequency = 27,2 MHz";
     Folder::with("b.c8", stored("ci8")).and("b.txt", edited).read("b.c8", "").is_whole(None);
     let folder = Folder::with("B.C16", stored("ci16"));
     folder.refuses("B.C16", "", "B.TXT");
