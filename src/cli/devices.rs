@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use crate::output::tell;
 use crate::source::radio::{self, Found};
 use crate::text::printable;
 
@@ -39,7 +40,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if radios.iter().any(|radio| radios.iter().filter(|other| other.device == radio.device).count() > 1) {
         notes.push(SAME_SERIAL.into());
     }
-    notes.iter().try_for_each(|note| Ok(writeln!(std::io::stderr(), "{}", printable(note))?))
+    notes.iter().flat_map(|note| note.lines()).for_each(tell);
+    Ok(())
 }
 
 #[derive(serde::Serialize)]

@@ -2,17 +2,17 @@
 
 mod recorder;
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
 use super::session::stop_on_signals;
+use crate::output::{introduce, tell};
 use crate::rules::{Judge, RuleArgs};
 use crate::source::radio::{self, StreamArgs};
 use crate::source::{Input, Source};
-use crate::text::printable;
+use crate::text::quantity::duration_text;
 use recorder::{Files, Recorder};
 
 const EXAMPLES: &str = "\
@@ -23,7 +23,7 @@ Examples:
 
 /// Save the band from a radio as a SigMF recording, cut down to the watched range
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args = hide_verdict_flags)]
 pub struct Args {
     /// The recording's name; .sigmf-meta and .sigmf-data are added
     name: PathBuf,
@@ -36,13 +36,22 @@ pub struct Args {
     stream: StreamArgs,
 }
 
+/// Nothing is judged here: of the rules' flags, only those that give the plan and the crystal's error matter.
+fn hide_verdict_flags(arg: clap::Arg) -> clap::Arg {
+    match arg.get_id().as_str() {
+        "calibration" => arg.help("A station file, from which the crystal's error is taken").help_heading(None),
+        _ if arg.get_help_heading().is_some_and(|heading| heading != "Radio") => arg.hide(true),
+        _ => arg,
+    }
+}
+
 pub fn run(args: Args) -> Result<()> {
     let judge = Judge::new(&args.rules)?;
     let files = Files::new(&args.name, args.force)?;
     let stop = stop_on_signals()?;
     let Some(mut source) = radio::stream(&args.stream, judge.plan(), judge.ppm(), &stop)? else { return Ok(()) };
     let info = source.info();
-    info.provenance.iter().for_each(|line| tell(line));
+    introduce(&info);
     let mut recorder = Recorder::create(files, &info, judge)?;
     tell(&recorder.describe());
     let copied = copy(source.as_mut(), &mut recorder, &stop).and_then(|()| recorder.finish());
@@ -59,7 +68,7 @@ fn copy(source: &mut dyn Source, recorder: &mut Recorder, stop: &AtomicBool) -> 
         match source.read()? {
             Input::Samples(samples) => recorder.write(samples)?,
             Input::Gap { seconds, cause } => {
-                tell(&format!("A gap of {seconds:.1} s: {cause}."));
+                tell(&format!("A gap of {}: {cause}.", duration_text(seconds)));
                 recorder.skip(seconds, cause)?;
             }
             Input::Retune(tuning) => recorder.retune(tuning)?,
@@ -68,9 +77,4 @@ fn copy(source: &mut dyn Source, recorder: &mut Recorder, stop: &AtomicBool) -> 
             Input::Trouble(_) | Input::Jump { .. } | Input::Idle => {}
         }
     }
-}
-
-fn tell(text: &str) {
-    // The recording goes on when nobody is listening.
-    let _ = writeln!(std::io::stderr(), "{}", printable(text));
 }

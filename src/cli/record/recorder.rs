@@ -15,6 +15,7 @@ use crate::pipeline::config_for;
 use crate::rules::Judge;
 use crate::source::recording::SigmfWriter;
 use crate::source::{InputInfo, Tuning};
+use crate::text::quantity::{duration_text, rate_text};
 
 /// 16 bits hold all that decimation wins from an 8- or 12-bit converter, in half the room of floats.
 const DATATYPE: &str = "ci16_le";
@@ -91,13 +92,14 @@ impl Recorder {
     }
 
     pub fn describe(&self) -> String {
-        let (kilosamples, megabytes) = (self.sample_rate_hz / 1e3, self.sample_rate_hz * PAIR_BYTES * 60.0 / 1e6);
-        format!("Recording at {kilosamples:.0} kS/s, {megabytes:.0} MB a minute. Ctrl-C ends it.")
+        let (rate, megabytes) = (rate_text(self.sample_rate_hz), self.sample_rate_hz * PAIR_BYTES * 60.0 / 1e6);
+        format!("Recording at {rate}, {megabytes:.0} MB a minute. Ctrl-C ends it.")
     }
 
     pub fn account(&self) -> String {
-        let (seconds, megabytes) = (self.written as f64 / self.sample_rate_hz, self.written as f64 * PAIR_BYTES / 1e6);
-        format!("{} holds {seconds:.1} s ({megabytes:.1} MB).", self.files.meta.display())
+        let length = duration_text(self.written as f64 / self.sample_rate_hz);
+        let megabytes = self.written as f64 * PAIR_BYTES / 1e6;
+        format!("{} holds {length} ({megabytes:.1} MB).", self.files.meta.display())
     }
 
     pub fn write(&mut self, samples: Samples<'_>) -> Result<()> {

@@ -9,7 +9,7 @@ use anyhow::{Result, bail};
 use super::cures;
 use super::process::{Heard, OPENING_LIMIT, Process};
 use super::protocol::{Block, Fault, FaultKind, Order, Report, Request, Setup};
-use crate::text::printable;
+use crate::output::tell;
 
 const POLL: Duration = Duration::from_millis(100);
 /// Silence is the only sign of an unplugged radio. This is twice what a driver's queue can bridge.
@@ -119,7 +119,7 @@ impl Link {
                         bail!("{explanation}");
                     }
                     if told.replace(fault.kind) != Some(fault.kind) {
-                        eprintln!("cbmon: {}\ncbmon: Waiting for the radio.", printable(&explanation));
+                        explanation.lines().chain(["Waiting for the radio."]).for_each(tell);
                     }
                 }
                 _ => {}

@@ -19,9 +19,13 @@ const STEADY_S: f64 = 0.005;
 /// A loss that was reported need only be measured; one that was not must be proved too.
 const MEASURING_WINDOW_S: f64 = 0.15;
 const PROVING_WINDOW_S: f64 = 0.5;
-/// Bounds the delay and the memory when the lag never steadies.
+/// Bounds the delay when the lag never steadies.
 const LONGEST_HOLD_S: f64 = 3.0;
-/// Lag that changes no faster than this comes from the crystal: the worst are off by about 100 ppm.
+/// Bounds the memory, and is more than a network can hold back before it counts as lost.
+const MOST_HELD_S: f64 = 8.0;
+/// A loss is a step. Lag that grows by less than this share of time is a queue that fills, or a slow crystal.
+const FASTEST_CREEP: f64 = 0.05;
+/// Well beyond the worst crystals, which are off by about 100 ppm.
 const FASTEST_DRIFT: f64 = 300e-6;
 /// Counted time is put right when it is so far from the clock: every 5.6 hours at 50 ppm.
 const LARGEST_DRIFT_S: f64 = 1.0;
@@ -111,7 +115,7 @@ impl Timeline {
                 Entry::Block(mut block) => {
                     block.truncate(((self.end_s - self.now_s) * self.sample_rate_hz).round() as usize);
                     self.now_s += self.seconds(&block);
-                    self.usual_lag_s += self.seconds(&block) * FASTEST_DRIFT;
+                    self.usual_lag_s += self.seconds(&block) * FASTEST_CREEP;
                     return Some(Piece::Block(block));
                 }
                 Entry::Loss(cause) => self.loss = Some(cause),
@@ -126,18 +130,21 @@ impl Timeline {
     fn gap_before_block(&mut self) -> Option<Option<Piece>> {
         let (lags, closed) = self.lags();
         let least_lag_s = lags.iter().map(|(_, lag_s)| *lag_s).fold(f64::INFINITY, f64::min);
-        let lost_s = least_lag_s - self.usual_lag_s;
-        if self.loss.is_none() && lost_s < if closed { DRIVER_QUEUE_S } else { JITTER_S } {
+        if self.loss.is_none() && least_lag_s - self.usual_lag_s < if closed { DRIVER_QUEUE_S } else { JITTER_S } {
             self.usual_lag_s = self.usual_lag_s.min(least_lag_s);
             return Some(self.correct_drift());
         }
         let window_s = if self.loss.is_some() { MEASURING_WINDOW_S } else { PROVING_WINDOW_S };
-        let held_s = lags.last().map_or(0.0, |(arrived_s, lag_s)| arrived_s - lag_s - self.now_s);
-        if !closed && held_s < LONGEST_HOLD_S && !is_steady(&lags, window_s) {
+        let ((first_s, _), (last_s, last_lag_s)) = (lags.first()?, lags.last()?);
+        let may_hold = last_s - first_s < LONGEST_HOLD_S && last_s - last_lag_s - self.now_s < MOST_HELD_S;
+        let steady = last_s - first_s >= 2.0 * window_s && lag_change_s(&lags, *last_s, window_s) < STEADY_S;
+        if !closed && !steady && may_hold {
             return None;
         }
         let cause = self.loss.take().unwrap_or(STALL);
-        Some(Some(self.gap(lost_s, cause)))
+        // Whatever time had fallen behind before is made up for too.
+        self.usual_lag_s = self.usual_lag_s.min(0.0);
+        Some(Some(self.gap(least_lag_s - self.usual_lag_s, cause)))
     }
 
     /// The arrival and lag of each held block up to the next loss, and whether there is such an end to them.
@@ -157,18 +164,19 @@ impl Timeline {
         (lags, false)
     }
 
-    /// Corrections are rationed, so that a clock that was set back costs a second now and then, not an hour at once.
+    /// Skipping is rationed, so that a clock that was set back costs a second now and then, not an hour at once.
     fn correct_drift(&mut self) -> Option<Piece> {
-        if self.usual_lag_s.abs() < LARGEST_DRIFT_S || self.now_s < self.next_correction_s {
-            return None;
-        }
-        self.next_correction_s = self.now_s + LARGEST_DRIFT_S / FASTEST_DRIFT;
-        if self.usual_lag_s < 0.0 {
+        let could_be_the_crystal = self.now_s >= self.next_correction_s;
+        let behind_s = if self.usual_lag_s >= LARGEST_DRIFT_S {
+            std::mem::take(&mut self.usual_lag_s)
+        } else if self.usual_lag_s <= -LARGEST_DRIFT_S && could_be_the_crystal {
             self.surplus_s = LARGEST_DRIFT_S;
-            return Some(self.gap(0.0, DRIFT));
-        }
-        let behind_s = std::mem::take(&mut self.usual_lag_s);
-        Some(self.gap(behind_s, DRIFT))
+            0.0
+        } else {
+            return None;
+        };
+        self.next_correction_s = self.now_s + LARGEST_DRIFT_S / FASTEST_DRIFT;
+        Some(self.gap(behind_s, if could_be_the_crystal { DRIFT } else { STALL }))
     }
 
     fn last_words(&mut self, unix_s: f64) -> Piece {
@@ -190,14 +198,14 @@ impl Timeline {
     }
 }
 
-fn is_steady(lags: &[(f64, f64)], window_s: f64) -> bool {
-    let (Some((first_s, _)), Some((last_s, _))) = (lags.first(), lags.last()) else { return false };
+/// How much the least lag differs between the last two windows before `last_s`.
+fn lag_change_s(lags: &[(f64, f64)], last_s: f64, window_s: f64) -> f64 {
     let least_lag_s = |windows_ago: f64| {
         let window = windows_ago * window_s..(windows_ago + 1.0) * window_s;
         let within = lags.iter().filter(|(arrived_s, _)| window.contains(&(last_s - arrived_s)));
         within.map(|(_, lag_s)| *lag_s).fold(f64::INFINITY, f64::min)
     };
-    last_s - first_s >= 2.0 * window_s && (least_lag_s(0.0) - least_lag_s(1.0)).abs() < STEADY_S
+    (least_lag_s(0.0) - least_lag_s(1.0)).abs()
 }
 
 #[cfg(test)]
@@ -290,6 +298,16 @@ mod tests {
             assert!((bench.counted_s - bench.clock_s).abs() < 1.0, "{ppm}");
             assert_eq!(bench.gaps.iter().map(|gap| gap.2.as_str()).collect::<Vec<_>>(), [DRIFT; 2]);
         }
+    }
+
+    #[test]
+    fn a_network_may_stop_for_seconds_and_a_queue_may_fill_slowly() {
+        let mut bench = Bench::new(None);
+        bench.run(10.0, 0.0, |made_s| if (1.0..5.5).contains(&made_s) { 5.5 } else { made_s });
+        bench.run(30.0, -30_000.0, |made_s| made_s);
+        assert_eq!(bench.gaps, []);
+        bench.run(10.0, -30_000.0, |made_s| made_s);
+        assert!(bench.gaps.len() == 1 && bench.gaps[0].2 == STALL && (bench.counted_s - bench.clock_s).abs() < 0.3);
     }
 
     #[test]

@@ -1,9 +1,12 @@
 //! Chooses the sample rate and the centre.
 
+use std::ops::RangeInclusive;
+
 use cbmon_dsp::Config;
 
 use super::driver::Abilities;
 use crate::source::radio::protocol::{Fault, FaultKind, Request};
+use crate::text::quantity::{frequency_text, rate_text};
 
 /// Keeps the DC spike and the hum around it off the lowest watched channel.
 const DC_CLEARANCE_HZ: f64 = 25e3;
@@ -38,7 +41,7 @@ pub fn choose(abilities: &Abilities, request: &Request) -> Result<Layout, Fault>
         let centers_hz = (0..).map(|step| below_hz + f64::from(step) * CENTER_STEP_HZ).take_while(|hz| *hz <= high_hz);
         let merit = |center_hz: &f64| {
             let distances_hz = request.slots_hz.iter().map(|slot_hz| (slot_hz - center_hz).abs() as u64);
-            let covered_hz = covered_hz(&layout(highest_hz, *center_hz), request).round() as u64;
+            let covered_hz = covered_hz(&layout(highest_hz, *center_hz), request) as u64;
             (covered_hz, distances_hz.min(), std::cmp::Reverse(*center_hz as u64))
         };
         layout(highest_hz, request.center_hz.or_else(|| centers_hz.max_by_key(merit)).unwrap_or(below_hz))
@@ -52,12 +55,12 @@ pub fn choose(abilities: &Abilities, request: &Request) -> Result<Layout, Fault>
 
 /// What the user should know of a layout.
 pub fn describe(layout: &Layout, request: &Request) -> String {
-    let mut text = format!("Tuned to {} MHz at {} MS/s", mega(layout.center_hz), mega(layout.sample_rate_hz));
+    let mut text = format!("Tuned to {} at {}", frequency_text(layout.center_hz), rate_text(layout.sample_rate_hz));
     if let Some(offset_hz) = request.radio.upconverter {
-        text += &format!(", behind an upconverter that adds {} MHz", mega(offset_hz));
+        text += &format!(", behind an upconverter that adds {}", frequency_text(offset_hz));
     }
     if let Some(observed_hz) = config(layout, request).observed_hz().ok().filter(|range| *range != request.watched_hz) {
-        text += &format!(", which covers only {} to {} MHz", mega(*observed_hz.start()), mega(*observed_hz.end()));
+        text += &format!(", which covers only {}", span(&observed_hz, frequency_text));
     }
     let inside = request.watched_hz.contains(&layout.center_hz);
     text + if inside { ". The radio's DC spike lies there, in the watched range." } else { "." }
@@ -75,12 +78,9 @@ fn legal_rate(abilities: &Abilities, rate_hz: f64) -> Result<f64, Fault> {
     if abilities.legal_rates_hz.iter().any(|range| range.contains(&rate_hz)) {
         return Ok(rate_hz);
     }
-    let ranges = abilities.legal_rates_hz.iter().map(|range| match (mega(*range.start()), mega(*range.end())) {
-        (low, high) if low == high => low.to_string(),
-        (low, high) => format!("{low} to {high}"),
-    });
+    let ranges = abilities.legal_rates_hz.iter().map(|range| span(range, rate_text));
     let (name, ranges) = (&abilities.name, ranges.collect::<Vec<_>>().join(" or "));
-    let message = format!("The rates of {name} are {ranges} MS/s, not {}. Leave out --rate.", mega(rate_hz));
+    let message = format!("The rates of {name} are {ranges}, not {}. Leave out --rate.", rate_text(rate_hz));
     Err(FaultKind::Unsuitable.saying(message))
 }
 
@@ -95,19 +95,18 @@ pub fn check_tuning(abilities: &Abilities, frequency_hz: f64) -> Result<(), Faul
     } else {
         "Check --upconverter and --center."
     };
-    let (low, high, wanted) = (mega(*range.start()), mega(*range.end()), mega(frequency_hz));
-    let message = format!("The range of {name} is {low} to {high} MHz, so it cannot tune to {wanted} MHz. {cure}");
+    let (range, wanted) = (span(range, frequency_text), frequency_text(frequency_hz));
+    let message = format!("The range of {name} is {range}, so it cannot tune to {wanted}. {cure}");
     Err(FaultKind::Unsuitable.saying(message))
 }
 
-fn mega(value: f64) -> f64 {
-    value.round() / 1e6
+fn span(range: &RangeInclusive<f64>, text: fn(f64) -> String) -> String {
+    let (low, high) = (text(*range.start()), text(*range.end()));
+    if low == high { low } else { format!("{low} to {high}") }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::ops::RangeInclusive;
-
     use proptest::prelude::*;
 
     use super::super::rtl::Tuner;
@@ -136,7 +135,7 @@ mod tests {
     fn what_cannot_work_is_refused_with_its_cure() {
         let cept = || request(&[26_965..=27_405]);
         let refusal = |request| on_a_dongle(&request).unwrap_err().message;
-        assert!(refusal(Request { rate_hz: Some(500e3), ..cept() }).contains("0.900001 to 3.2 MS/s"));
+        assert!(refusal(Request { rate_hz: Some(500e3), ..cept() }).contains("900.001 kS/s to 3.2 MS/s"));
         assert!(refusal(Request { center_hz: Some(100e6), ..cept() }).contains("--center"));
         assert!(refusal(request(&[7_005..=7_195])).contains("upconverter"));
     }

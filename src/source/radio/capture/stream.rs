@@ -180,3 +180,85 @@ fn describe_gain(asked: Option<&Gain>, setup: &Setup) -> String {
         (Some(gain_db), _) => format!("Gain: {gain_db} dB."),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use cbmon_dsp::Samples;
+
+    use super::super::driver::{Abilities, Identity};
+    use super::super::rtl::{self, Tuner};
+    use super::*;
+    use crate::source::radio::args::{Address, RadioArgs};
+    use crate::source::radio::protocol::Frame;
+
+    /// Its samples hold the gain at which they were made, and take two reads to come out.
+    struct Queued {
+        identity: Identity,
+        abilities: Abilities,
+        gain_db: u8,
+        queue: Vec<u8>,
+        block: Vec<[u8; 2]>,
+    }
+
+    impl Driver for Queued {
+        fn identity(&self) -> &Identity {
+            &self.identity
+        }
+        fn abilities(&self) -> &Abilities {
+            &self.abilities
+        }
+        fn tune(&mut self, layout: Layout) -> Result<Layout, Fault> {
+            Ok(layout)
+        }
+        fn set_gain(&mut self, gain_db: f64) -> Result<f64, Fault> {
+            self.gain_db = gain_db as u8;
+            Ok(gain_db)
+        }
+        fn set_stages(&mut self, _stages: &[(String, f64)]) -> Result<f64, Fault> {
+            Err(rtl::has_no_stages())
+        }
+        fn set_agc(&mut self) -> Result<(), Fault> {
+            Ok(())
+        }
+        fn start(&mut self) -> Result<f64, Fault> {
+            self.queue = vec![self.gain_db; 2];
+            Ok(0.0)
+        }
+        fn read(&mut self) -> Result<Reading<'_>, Fault> {
+            self.queue.push(self.gain_db);
+            self.block = vec![[self.queue.remove(0); 2]; 1 << 16];
+            Ok(Reading::Samples(Samples::U8(&self.block)))
+        }
+    }
+
+    #[test]
+    fn a_gain_step_is_reported_and_remembered_and_no_older_sample_follows_it() {
+        let address = Address::RtlTcp(String::new());
+        let identity = Identity { address, device: String::new(), lines: Vec::new(), networked: false };
+        let abilities = Tuner::R820t.abilities(&[]);
+        let driver = Queued { identity, abilities, gain_db: 0, queue: Vec::new(), block: Vec::new() };
+        let (radio, watched_hz) = (RadioArgs::default(), 26.8e6..=27.5e6);
+        let request = Request { radio, rate_hz: None, center_hz: None, watched_hz, slots_hz: Vec::new() };
+        let (sender, orders) = crossbeam_channel::unbounded();
+        // An order is taken after each read, so those that change nothing let samples flow.
+        for steps in [-2, 100, 1] {
+            sender.send(Order::StepGain(steps)).unwrap();
+            (0..6).for_each(|_| sender.send(Order::List { every_driver: false }).unwrap());
+        }
+        drop(sender);
+        let mut pipe = Vec::new();
+        Stream::start(Box::new(driver), request).unwrap().run(&orders, &mut pipe).unwrap();
+
+        let (mut pipe, mut heard) = (&pipe[..], Vec::new());
+        while let Ok(frame) = protocol::read_frame(&mut pipe) {
+            heard.push(match frame {
+                Frame::Report(Report::Tuned(setup)) => format!("{:?}", setup.request.radio.gain.unwrap()),
+                Frame::Report(report) => format!("{report:?}"),
+                Frame::Block(block) => format!("{:.0}", peak(block.samples()).mul_add(-128.0, 127.5)),
+            });
+        }
+        heard.dedup();
+        let at_the_top = "Notice(\"The gain is at its highest.\")";
+        assert_eq!(heard, ["Fixed(29.7)", "29", "Fixed(25.4)", "25", "Fixed(49.6)", "49", at_the_top, "49"]);
+    }
+}
