@@ -3,7 +3,7 @@
 set -euo pipefail
 
 build=(make gcc libc6-dev pkg-config libsoapysdr-dev libasound2-dev soapysdr-module-rtlsdr soapysdr-module-hackrf)
-test=("${build[@]}" librtlsdr-dev libhackrf-dev rtl-sdr)
+test=("${build[@]}" g++ librtlsdr-dev libhackrf-dev rtl-sdr)
 case ${1-} in
 build) packages=("${build[@]}") ;;
 test) packages=("${test[@]}") ;;

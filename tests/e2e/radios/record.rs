@@ -1,0 +1,60 @@
+//! `cbmon record`, and the analysis of what it saved.
+
+use rustix::process::Signal;
+use serde_json::Value;
+
+use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input, number, wait_until};
+use crate::support::{Outcome, cbmon, run};
+
+fn analyze(rig: &Rig, flags: &[&str]) -> Outcome {
+    run(cbmon().args(["analyze", "--json"]).arg(rig.path("band.sigmf-meta")).args(flags)).succeeded()
+}
+
+#[test]
+fn a_recording_holds_the_watched_range_the_gain_and_a_crystal_corrected_once() {
+    let rig = Rig::new();
+    run(&mut rig.cbmon("--ppm 30", "record band.sigmf-data --duration 1.5 --ppm 30")).succeeded();
+    let meta: Value = serde_json::from_slice(&std::fs::read(rig.path("band.sigmf-meta")).unwrap()).unwrap();
+    assert!(number(&meta["global"]["core:sample_rate"]) < 1.1e6 && meta["global"]["cbmon:ppm_applied"] == 30.0);
+    for flags in [&[][..], &["--ppm", "30"]] {
+        let outcome = analyze(&rig, flags);
+        heard_carrier(&outcome, CARRIER_DBFS);
+        assert!(input(&outcome)["gain_db"] == 29.7 && input(&outcome)["device"] == "rtlsdr 00000001");
+        let summary = &outcome.lines("summary")[0];
+        assert!(
+            summary["occupancy"].as_array().unwrap().iter().all(|slot| slot["observed_s"] == summary["observed_s"])
+        );
+    }
+}
+
+#[test]
+fn an_unplug_is_kept_as_a_gap_and_times_after_it_are_true() {
+    let rig = Rig::keyed_at(4.5);
+    run(&mut rig.cbmon("--unplug-at 0.5 --replug-after 1", "record band --duration 5.5")).succeeded();
+    let outcome = analyze(&rig, &[]);
+    let (start_s, end_s) = gap(&outcome, "stall");
+    assert!(end_s - start_s > 1.0 && (number(&outcome.lines("transmission")[0]["start_s"]) - 4.5).abs() < 0.5);
+}
+
+#[test]
+fn a_recording_that_was_killed_opens() {
+    let rig = Rig::new();
+    let recorder = Running::start(&mut rig.cbmon("", "record band"));
+    wait_until(|| rig.path("band.sigmf-data").metadata().is_ok_and(|data| data.len() > 4 << 20));
+    recorder.signal(Signal::KILL);
+    drop(recorder);
+    heard_carrier(&analyze(&rig, &[]), CARRIER_DBFS);
+}
+
+#[test]
+fn nothing_is_replaced_without_force_or_without_a_radio() {
+    let rig = Rig::new();
+    let data = rig.path("band.sigmf-data");
+    std::fs::write(&data, "precious").unwrap();
+    run(&mut rig.cbmon("", "record band")).refused(1, &["band.sigmf-data exists", "--force"]);
+    run(&mut rig.cbmon("--unplug-at 0", "record band --force")).refused(1, &["No radio"]);
+    run(&mut rig.cbmon("", "record nowhere/band")).refused(1, &["no folder nowhere"]);
+    assert_eq!(std::fs::read(&data).unwrap(), b"precious");
+    run(&mut rig.cbmon("", "record band --force --duration 0.2")).succeeded();
+    assert!(data.metadata().unwrap().len() > 100_000);
+}
