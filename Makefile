@@ -2,14 +2,15 @@
 
 CARGO ?= cargo
 CLIPPY = $(CARGO) clippy --locked --all-targets
-SHELL_SCRIPTS = .ci/run tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*)
+SHELL_SCRIPTS = .ci/run tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*rm packaging/debian/postinst)
 
-.PHONY: help demo test lint
+.PHONY: help demo test lint deb
 
 help:
 	@echo 'make demo      run the monitor on a simulated band'
 	@echo 'make test      run the tests'
 	@echo 'make lint      check format and lints of Rust, shell and C'
+	@echo 'make deb       build a Debian package'
 
 demo:
 	@scripts/install-packages.sh build
@@ -32,3 +33,9 @@ endif
 	for source in tests/radiosim/*.c; do \
 	    $(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -c -o /dev/null "$$source" || exit; \
 	done
+	$(CXX) -O2 -Wall -Wextra -Werror -c -o /dev/null tests/radiosim/other.cpp
+
+deb:
+	@scripts/install-packages.sh deb
+	$(CARGO) build --locked --release
+	scripts/build-deb.sh
