@@ -6,14 +6,25 @@
 //!
 //! 0 dBFS is a complex tone of amplitude 1. Noise and SNR are counted in 10 kHz.
 
+mod analyzer;
 mod audio;
+mod band;
+mod classify;
 mod config;
+mod detect;
+mod fft;
+mod fir;
+mod grid;
+mod measure;
 mod observation;
-mod outline;
 mod samples;
+mod split;
+mod vector;
 
-pub use audio::*;
+pub use analyzer::Analyzer;
+pub use audio::Demodulator;
+pub use band::{History, Spectrum, Tuner};
 pub use config::{Config, ConfigError};
 pub use observation::{Artefact, Cause, Emission, Mode, Observation};
-pub use outline::*;
 pub use samples::Samples;
+pub use split::{Downconverter, Frame, Splitter};

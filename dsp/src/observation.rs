@@ -113,6 +113,8 @@ pub enum Cause {
     Dc,
     /// A product of strong stations in the receiver, clipping included.
     Intermodulation,
+    /// A weak bare carrier that nobody was heard to switch on, as receivers and computers make.
+    Spur,
     /// A hump of noise with no carrier and no modulation.
     Noise,
 }
@@ -125,6 +127,7 @@ impl Cause {
             Self::Image => "image",
             Self::Dc => "dc",
             Self::Intermodulation => "intermodulation",
+            Self::Spur => "spur",
             Self::Noise => "noise",
         }
     }

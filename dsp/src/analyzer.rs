@@ -1,0 +1,150 @@
+//! Frames in, observations out.
+
+use std::ops::RangeInclusive;
+
+use crate::band::{Band, DcRemover, Floor, History, Spectrogram, Spectrum};
+use crate::detect::Detector;
+use crate::grid::{BIN_HZ, FRAME_S, Grid, SPACING_HZ, decibels, first_tick, frames_in};
+use crate::{Config, ConfigError, Emission, Frame, Observation};
+
+/// The longest chunk, the longest hang time after it, and a little to spare.
+const ANALYSIS_FRAMES: usize = frames_in(1.35) as usize;
+const LONGEST_HISTORY_S: f64 = 60.0;
+/// The noise bandwidth of a Hann-windowed frame, in bins.
+const HANN_BINS: f64 = 1.5;
+
+/// Finds, classifies and measures the stations in a [`Splitter`](crate::Splitter)'s frames.
+///
+/// A station is reported from a seventh of a second to two seconds after it ends, once it is clear
+/// that it has. Memory does not grow with the length of the input or of an over.
+pub struct Analyzer {
+    band: Band,
+    /// `None` while the first frames are gathered, from which DC and the floor are learnt.
+    dc: Option<DcRemover>,
+    first_frames: Vec<Frame>,
+    /// Shows those first frames meanwhile.
+    preview: Spectrogram,
+    detector: Detector,
+    frames: u64,
+    headroom: (f32, bool),
+}
+
+impl Analyzer {
+    /// Takes the same `config` as the splitter that feeds it.
+    pub fn new(config: &Config) -> Result<Self, ConfigError> {
+        let grid = Grid::new(config)?;
+        let kept = ANALYSIS_FRAMES.max((config.history_s.min(LONGEST_HISTORY_S) / FRAME_S).ceil() as usize + 1);
+        let (preview, spectrogram) = (Spectrogram::new(&grid, 1), Spectrogram::new(&grid, ANALYSIS_FRAMES));
+        let band = Band { history: History::new(grid, kept), spectrogram, floor: Floor::default() };
+        let detector = Detector::new(config.first_id);
+        Ok(Self { band, dc: None, first_frames: Vec::new(), preview, detector, frames: 0, headroom: (0.0, false) })
+    }
+
+    /// Takes the next frame and hands whatever has ended to `emit`.
+    ///
+    /// # Panics
+    /// If the frame is from a splitter with another `config`.
+    pub fn push(&mut self, frame: Frame, mut emit: impl FnMut(Observation)) {
+        assert_eq!(
+            frame.channels(),
+            self.band.history.grid.channels,
+            "the splitter and the analyzer must share a config"
+        );
+        self.frames += 1;
+        self.headroom = (frame.peak, frame.clipped);
+        if self.dc.is_none() {
+            self.preview.push(&frame);
+            self.first_frames.push(frame);
+            if self.first_frames.len() == Floor::FRAMES {
+                self.learn_from_first_frames();
+            }
+            return;
+        }
+        let dc_noise = self.band.noise_density(self.band.history.grid.dc_hz) * HANN_BINS * BIN_HZ;
+        self.store(frame, dc_noise as f32 * self.band.floor.usual_level());
+        let Band { spectrogram, floor, .. } = &mut self.band;
+        floor.push(spectrogram, || self.detector.cells_in_use(spectrogram));
+        self.detector.advance(&self.band, false, &mut emit);
+    }
+
+    fn store(&mut self, mut frame: Frame, dc_noise: f32) {
+        if let Some(dc) = &mut self.dc {
+            dc.remove(&mut frame, self.band.history.frames().end, dc_noise);
+        }
+        self.band.spectrogram.push(&frame);
+        self.band.history.push(frame);
+    }
+
+    fn learn_from_first_frames(&mut self) {
+        self.dc = Some(DcRemover::new(&self.band.history.grid, &self.first_frames));
+        std::mem::take(&mut self.first_frames).into_iter().for_each(|frame| self.store(frame, 0.0));
+        self.band.floor = Floor::new(&self.band.spectrogram);
+    }
+
+    /// Ends whatever is still going on. The history can be read afterwards.
+    pub fn finish(&mut self, mut emit: impl FnMut(Observation)) {
+        if !self.first_frames.is_empty() {
+            self.learn_from_first_frames();
+        }
+        self.band.history.close();
+        if self.dc.is_some() {
+            self.detector.advance(&self.band, true, &mut emit);
+        }
+    }
+
+    /// Emissions not yet reported, as they look so far; each appears within a second of its start.
+    /// One may vanish unreported, when it proves to be an artefact or part of an earlier one.
+    pub fn ongoing(&self) -> Vec<Emission> {
+        self.detector.ongoing(&self.band)
+    }
+
+    /// The end of the newest frame.
+    pub fn now_s(&self) -> f64 {
+        self.band.history.seconds_at(first_tick(self.frames))
+    }
+
+    /// The part of the watched range that the input covers.
+    pub fn observed_hz(&self) -> RangeInclusive<f64> {
+        self.band.history.grid.observed_hz.clone()
+    }
+
+    /// The newest frame's spectrum; empty before the first.
+    pub fn spectrum(&self) -> Spectrum<'_> {
+        let grid = &self.band.history.grid;
+        let spectrogram = if self.dc.is_some() { &self.band.spectrogram } else { &self.preview };
+        let power = if self.frames == 0 { &[] } else { spectrogram.bins(self.frames - 1) };
+        Spectrum { first_hz: grid.true_hz(grid.first_bin_hz()), bin_hz: grid.true_hz(BIN_HZ) - grid.origin_hz, power }
+    }
+
+    /// The noise in 10 kHz around a frequency; `None` outside the observed range and at first.
+    pub fn noise_dbfs(&self, frequency_hz: f64) -> Option<f64> {
+        let grid = &self.band.history.grid;
+        (self.dc.is_some() && grid.observed_hz.contains(&frequency_hz)).then(|| {
+            decibels(
+                self.band.noise_density(grid.offset_hz(frequency_hz))
+                    * f64::from(self.band.floor.usual_level())
+                    * SPACING_HZ,
+            )
+        })
+    }
+
+    /// The largest I or Q in the newest frame's input, as a share of full scale.
+    pub fn peak(&self) -> f32 {
+        self.headroom.0
+    }
+
+    /// Whether the converter clipped in the newest frame.
+    pub fn clipping(&self) -> bool {
+        self.headroom.1
+    }
+
+    /// The last seconds of every channel.
+    pub fn history(&self) -> &History {
+        &self.band.history
+    }
+
+    /// The id that the next emission would get.
+    pub fn next_id(&self) -> u64 {
+        self.detector.next_id()
+    }
+}

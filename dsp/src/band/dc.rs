@@ -1,0 +1,84 @@
+//! Takes the receiver's DC offset out of the channels that hold it.
+//!
+//! A notch would eat the carrier of a station tuned to the centre. The offset is instead learnt
+//! once, and then followed only in steps too small to matter to a station, or when a new value has
+//! stood quite still for seconds.
+
+use num_complex::{Complex32, Complex64};
+
+use crate::Frame;
+use crate::fir::hann;
+use crate::grid::{FRAME_TICKS, Grid, SPACING_HZ, TICK_HZ, first_tick, frames_in};
+use crate::split::channel_gain;
+use crate::vector::{Mixer, single, turned};
+
+/// The most that the estimate moves in a frame, as a share of the noise in a frame's reading.
+const STEP_OVER_NOISE: f32 = 0.05;
+/// A reading that stands still for this long is the receiver's, whatever it is.
+const SETTLE_FRAMES: usize = frames_in(4.0) as usize;
+
+pub struct DcRemover {
+    dc_hz: f64,
+    /// The channels that hold DC and their gains there, the nearest first.
+    channels: Vec<(usize, f32)>,
+    tone: Vec<Complex32>,
+    window: Vec<f32>,
+    offset: Complex32,
+    readings: Vec<Complex32>,
+}
+
+fn mean(readings: &[Complex32]) -> Complex32 {
+    readings.iter().sum::<Complex32>() / readings.len().max(1) as f32
+}
+
+impl DcRemover {
+    /// Learns the offset from the first frames of an input.
+    pub fn new(grid: &Grid, first_frames: &[Frame]) -> Self {
+        let distance_hz = |channel: usize| (grid.dc_hz - channel as f64 * SPACING_HZ).abs();
+        let near = (0..grid.channels).filter(|&channel| distance_hz(channel) < 0.9 * SPACING_HZ);
+        let mut channels: Vec<_> = near.map(|channel| (channel, channel_gain(distance_hz(channel)) as f32)).collect();
+        channels.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut tone = vec![Complex32::ONE; FRAME_TICKS];
+        Mixer::new(grid.dc_hz / TICK_HZ).mix(&mut tone, Complex64::ONE);
+        let (window, offset) = (hann(FRAME_TICKS), Complex32::ZERO);
+        let mut remover = Self { dc_hz: grid.dc_hz, channels, tone, window, offset, readings: Vec::new() };
+        // Windowed, so that a carrier a few hertz away stays out.
+        let weights = hann(first_frames.len() + 1);
+        let readings = first_frames.iter().zip(0..).filter_map(|(frame, index)| remover.reading(frame, index));
+        let sum: Complex32 = readings.zip(&weights[1..]).map(|(reading, weight)| reading * weight).sum();
+        remover.offset = sum / weights.iter().sum::<f32>().max(1.0);
+        remover
+    }
+
+    fn phasor(&self, index: u64) -> Complex32 {
+        single(turned(self.dc_hz / TICK_HZ * first_tick(index) as f64))
+    }
+
+    fn reading(&self, frame: &Frame, index: u64) -> Option<Complex32> {
+        let &(channel, gain) = self.channels.first()?;
+        let samples = frame.channel(channel).flatten().zip(&self.tone).zip(&self.window);
+        let sum: Complex32 = samples.map(|((sample, tone), weight)| sample * tone.conj() * weight).sum();
+        Some(sum * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
+    }
+
+    /// `noise` is the noise power in one frame's reading.
+    pub fn remove(&mut self, frame: &mut Frame, index: u64, noise: f32) {
+        let Some(reading) = self.reading(frame, index) else { return };
+        let error = reading - self.offset;
+        self.offset += error * (STEP_OVER_NOISE * (noise / error.norm_sqr().max(noise).max(1e-30)).sqrt());
+        self.readings.push(reading);
+        if self.readings.len() == SETTLE_FRAMES {
+            let mean = mean(&self.readings);
+            let spread =
+                self.readings.iter().map(|reading| (reading - mean).norm_sqr()).sum::<f32>() / SETTLE_FRAMES as f32;
+            if spread < 2.0 * noise {
+                self.offset = mean;
+            }
+            self.readings.clear();
+        }
+        let offset = self.offset * self.phasor(index);
+        for &(channel, gain) in &self.channels {
+            frame.channel_mut(channel).zip(&self.tone).for_each(|(sample, tone)| *sample -= offset * gain * tone);
+        }
+    }
+}

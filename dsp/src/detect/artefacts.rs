@@ -1,0 +1,268 @@
+//! Tells energy that is no station from one: mirror images, overload products, splatter, hum, spurs.
+
+use std::ops::Range;
+
+use num_complex::Complex32;
+
+use super::burst::Footprint;
+use super::over::Over;
+use crate::band::{Band, Tuner};
+use crate::classify::SURE;
+use crate::grid::{Grid, ticks_in};
+use crate::measure::{Chunk, additive};
+use crate::{Cause, Mode};
+
+/// Even a poor receiver keeps an image 13 dB down.
+const IMAGE_REJECTION: f64 = 20.0;
+/// The share of a burst that must be the very waveform of its mirror.
+const IMAGE_SHARE: f64 = 0.4;
+/// Only a burst this much stronger can be another's cause; without clipping, the second figure.
+const PARENT: f64 = 10.0;
+const CLEAN_PARENT: f64 = 1_000.0;
+/// The highest order of clipping product that is looked for, and how near a burst must be to one.
+const PRODUCT_ORDER: i32 = 9;
+const PRODUCT_REACH_HZ: f64 = 1_500.0;
+const CLEAN_PRODUCT_REACH_HZ: f64 = 300.0;
+/// Two bursts that begin within this many frames of each other began together.
+const TOGETHER: u64 = 4;
+/// No station of its own can be heard this close to one that is 15 dB stronger.
+const SHADOW_HZ: f64 = 7_500.0;
+const SHADOW: f64 = 30.0;
+const SKIRT_REACH_HZ: f64 = 40e3;
+/// Splatter rises and falls with the skirt that it rides on.
+const SKIRT_CORRELATION: f64 = 0.6;
+/// A station whose skirts, this far out on both sides, are this far over the band's noise, spreads across the band.
+const SPREAD_HZ: f64 = 15e3;
+const SPREAD_OVER_NOISE: f32 = 10.0;
+/// Hum and drifting offset stay this close to the receiver's centre.
+const HUM_HZ: f64 = 130.0;
+/// A bare carrier under this SNR that nobody was heard to switch on is the receiver's own.
+const SPUR_SNR_DB: f64 = 6.0;
+/// Anything but a voice is not told from a spur or a ripple of the floor below this SNR.
+const FAINT_SNR_DB: f64 = -8.0;
+
+/// The time for which something pointed to one cause.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sign {
+    seconds: f64,
+    source_hz: f64,
+}
+
+impl std::ops::AddAssign for Sign {
+    fn add_assign(&mut self, other: Self) {
+        self.source_hz = if other.seconds > 0.0 { other.source_hz } else { self.source_hz };
+        self.seconds += other.seconds;
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Suspicion {
+    seconds: f64,
+    pub clipped_frames: u64,
+    image: Sign,
+    product: Sign,
+    shadowed: Sign,
+    /// These two count only against a burst that is not plainly a station.
+    follows_skirt: Sign,
+    under_spread: Sign,
+}
+
+additive!(Suspicion { seconds, clipped_frames, image, product, shadowed, follows_skirt, under_spread });
+
+impl Suspicion {
+    fn source_of(&self, sign: Sign) -> Option<f64> {
+        (sign.seconds > 0.6 * self.seconds).then_some(sign.source_hz)
+    }
+
+    /// Whether the burst is an artefact whatever its mode.
+    pub fn is_borne_out(&self) -> bool {
+        [self.image, self.product, self.shadowed].iter().any(|&sign| self.source_of(sign).is_some())
+    }
+}
+
+/// A stronger burst at the same time.
+struct Parent {
+    center_hz: f64,
+    over_own: f64,
+    first_frame: u64,
+}
+
+/// Whether the chunk is the complex conjugate of what lies opposite it about the receiver's centre.
+fn is_image(band: &Band, tuner: &mut Tuner, chunk: &Chunk, mirror_hz: f64) -> bool {
+    let power = chunk.signal * chunk.noise;
+    if band.excess(chunk.frames.clone(), mirror_hz, chunk.half_width_hz)
+        < IMAGE_REJECTION * power.max(0.01 * chunk.noise)
+    {
+        return false;
+    }
+    let mut mirror = Vec::new();
+    tuner.read_offset(
+        &band.history,
+        mirror_hz,
+        chunk.half_width_hz,
+        chunk.noise.sqrt().recip() as f32,
+        chunk.ticks.clone(),
+        &mut mirror,
+    );
+    let product: Complex32 = mirror.iter().zip(&chunk.samples).map(|(a, b)| a * b).sum();
+    let explained = f64::from(product.norm()).powi(2) / f64::from(mirror.iter().map(Complex32::norm_sqr).sum::<f32>());
+    explained > IMAGE_SHARE * chunk.signal * chunk.samples.len() as f64
+}
+
+/// The strongest parent, if the burst is a product of the parents in an overloaded receiver.
+fn product_of(band: &Band, chunk: &Chunk, own: &Footprint, parents: &[Parent], clipped: bool) -> Option<f64> {
+    let grid = &band.history.grid;
+    let parents = &parents[..parents.len().min(4)];
+    let near = |product_hz: f64, reach_hz: f64| {
+        let distance_hz = (product_hz - chunk.center_hz).rem_euclid(grid.input_rate_hz);
+        distance_hz.min(grid.input_rate_hz - distance_hz) < reach_hz
+    };
+    let pairs = || parents.iter().flat_map(|a| parents.iter().map(move |b| (a, b)));
+    let third_order = pairs().flat_map(|(a, b)| parents.iter().map(move |c| [a, b, c])).any(|trio| {
+        let product_hz = trio[0].center_hz + trio[1].center_hz - trio[2].center_hz;
+        // On a raster every such product falls on a channel, so a clean receiver needs more proof.
+        let last_on = trio.iter().map(|parent| parent.first_frame).max().unwrap_or(0);
+        let proven = trio.iter().all(|parent| parent.over_own > CLEAN_PARENT)
+            && last_on > 0
+            && last_on.abs_diff(own.frames.start) <= TOGETHER;
+        near(product_hz, if clipped { PRODUCT_REACH_HZ } else { CLEAN_PRODUCT_REACH_HZ }) && (clipped || proven)
+    });
+    // Clipping I and Q apart makes m·f1 + n·f2 about the centre, wherever m + n is 1 modulo 4.
+    let orders = || {
+        (-PRODUCT_ORDER..=PRODUCT_ORDER)
+            .flat_map(|m| (m.abs() - PRODUCT_ORDER..=PRODUCT_ORDER - m.abs()).map(move |n| (m, n)))
+    };
+    let from_clipping = || {
+        pairs().any(|(a, b)| {
+            let product_hz = |m: i32, n: i32| {
+                grid.dc_hz + f64::from(m) * (a.center_hz - grid.dc_hz) + f64::from(n) * (b.center_hz - grid.dc_hz)
+            };
+            orders().any(|(m, n)| (m + n).rem_euclid(4) == 1 && near(product_hz(m, n), PRODUCT_REACH_HZ))
+        })
+    };
+    let began_with_parent = || {
+        parents.iter().any(|parent| parent.first_frame > 0 && parent.first_frame.abs_diff(own.frames.start) <= TOGETHER)
+    };
+    parents
+        .first()
+        .filter(|_| third_order || (clipped && (from_clipping() || began_with_parent())))
+        .map(|parent| parent.center_hz)
+}
+
+/// How closely the level at one frequency follows that at another, from frame to frame.
+fn level_correlation(band: &Band, frames: Range<u64>, first_hz: f64, second_hz: f64) -> f64 {
+    let levels = |center_hz: f64| {
+        let cells = band.spectrogram.cells_around(center_hz, 1_000.0);
+        let level = |frame| f64::from(band.spectrogram.cells(frame)[cells.clone()].iter().sum::<f32>()).max(1e-30).ln();
+        let levels: Vec<f64> = frames.clone().map(level).collect();
+        let mean = levels.iter().sum::<f64>() / levels.len() as f64;
+        levels.into_iter().map(|level| level - mean).collect::<Vec<_>>()
+    };
+    let (first, second) = (levels(first_hz), levels(second_hz));
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    dot(&first, &second) / (dot(&first, &first) * dot(&second, &second)).sqrt().max(1e-30)
+}
+
+fn spreads(band: &Band, frames: Range<u64>, center_hz: f64) -> bool {
+    let quiet = band.floor.quiet() * band.floor.usual_level();
+    [-SPREAD_HZ, SPREAD_HZ].iter().all(|side_hz| {
+        let (power, _) = band.mean_cells(frames.clone(), band.spectrogram.cells_around(center_hz + side_hz, 5e3));
+        // Most of the cells, which a neighbouring station alone would not fill.
+        4 * power.iter().filter(|&&power| power > SPREAD_OVER_NOISE * quiet).count() > 3 * power.len()
+    })
+}
+
+/// What one chunk of the burst at `own` points to. `all` are the bursts of the last moments.
+pub fn examine(
+    band: &Band,
+    tuner: &mut Tuner,
+    chunk: &Chunk,
+    own: &Footprint,
+    on_skirt: bool,
+    all: &[Footprint],
+) -> Suspicion {
+    let frames = chunk.frames.clone();
+    let power = (chunk.signal * chunk.noise).max(0.01 * chunk.noise);
+    let concurrent =
+        |other: &&Footprint| other.id != own.id && other.frames.start < frames.end && frames.start < other.frames.end;
+    let stronger = all.iter().filter(concurrent).filter(|other| other.extent.power > PARENT * power);
+    let mut parents: Vec<Parent> = stronger
+        .map(|other| Parent {
+            center_hz: other.extent.center_hz,
+            over_own: other.extent.power / power,
+            first_frame: other.frames.start,
+        })
+        .collect();
+    parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));
+
+    let sign = |source_hz: Option<f64>| {
+        source_hz.map_or(Sign::default(), |source_hz| Sign { seconds: chunk.seconds(), source_hz })
+    };
+    let caused_by = |test: &dyn Fn(&Parent, f64) -> bool| {
+        sign(
+            parents
+                .iter()
+                .find(|parent| test(parent, (parent.center_hz - chunk.center_hz).abs()))
+                .map(|parent| parent.center_hz),
+        )
+    };
+    let clipped_frames = frames.clone().filter(|&frame| band.history.clipped(frame)).count() as u64;
+    let mirror_hz = 2.0 * band.history.grid.dc_hz - chunk.center_hz;
+    Suspicion {
+        seconds: chunk.seconds(),
+        clipped_frames,
+        image: sign(is_image(band, tuner, chunk, mirror_hz).then_some(mirror_hz)),
+        product: sign(product_of(band, chunk, own, &parents, 4 * clipped_frames > frames.end - frames.start)),
+        shadowed: caused_by(&|parent, distance_hz| distance_hz < SHADOW_HZ && parent.over_own > SHADOW),
+        follows_skirt: caused_by(&|parent, distance_hz| {
+            let opposite_hz = 2.0 * parent.center_hz - chunk.center_hz;
+            let between_hz = chunk.center_hz + (parent.center_hz - chunk.center_hz).signum() * 4e3;
+            let follows =
+                |other_hz| level_correlation(band, frames.clone(), chunk.center_hz, other_hz) > SKIRT_CORRELATION;
+            distance_hz < SKIRT_REACH_HZ
+                && parent.over_own > SHADOW
+                && (follows(opposite_hz) || (on_skirt && follows(between_hz)))
+        }),
+        under_spread: caused_by(&|parent, _| {
+            let together = parent.first_frame.abs_diff(own.frames.start) <= TOGETHER || chunk.signal < 4.0;
+            together && spreads(band, frames.clone(), parent.center_hz)
+        }),
+    }
+}
+
+/// Why an over is no station, and the offset of the station that caused it; `None` if it is one.
+pub fn cause(over: &Over, grid: &Grid) -> Option<(Cause, Option<f64>)> {
+    let (suspicion, reading) = (&over.suspicion, &over.reading);
+    let voice = reading.mode.is_voice();
+    let plain_station = voice && reading.keyed > SURE;
+    let signs = [
+        (Cause::Image, suspicion.image, true),
+        (Cause::Intermodulation, suspicion.product, true),
+        (Cause::Splatter, suspicion.shadowed, true),
+        (Cause::Splatter, suspicion.follows_skirt, !plain_station),
+        (Cause::Splatter, suspicion.under_spread, !voice),
+    ];
+    let caused = signs
+        .into_iter()
+        .filter(|sign| sign.2)
+        .find_map(|(cause, sign, _)| Some((cause, Some(suspicion.source_of(sign)?))));
+    if caused.is_some() || voice {
+        return caused;
+    }
+    let always_on = over.ticks.start < ticks_in(0.1);
+    let spread = over.evidence.profile.spread();
+    let from_dc_hz = (spread.as_ref().map_or(over.center_hz, |spread| spread.quantile_hz(0.5)) - grid.dc_hz).abs();
+    let off_dc = reading.keyed > SURE && (over.carrier_hz().value - grid.dc_hz).abs() > 3.0;
+    let bare = matches!(reading.mode, Mode::Carrier | Mode::Unknown);
+    let shapeless = reading.keyed < 0.0 && (always_on || spread.is_none_or(|spread| spread.width_hz(0.9) > 4e3));
+    let cause = if from_dc_hz < HUM_HZ && !off_dc && (always_on || over.snr_db() < SPUR_SNR_DB) {
+        Cause::Dc
+    } else if reading.keyed > 0.0 && bare && over.snr_db() < if always_on { SPUR_SNR_DB } else { FAINT_SNR_DB } {
+        Cause::Spur
+    } else if over.snr_db() < FAINT_SNR_DB || (shapeless && over.snr_db() < SPUR_SNR_DB) {
+        Cause::Noise
+    } else {
+        return None;
+    };
+    Some((cause, None))
+}

@@ -1,0 +1,167 @@
+//! An unbroken stretch of energy in one place, measured as it goes.
+
+use std::ops::Range;
+
+use super::extent::Extent;
+use super::over::Over;
+use super::presence::{End, Presence};
+use super::scanner::{Onset, WINDOW_FRAMES};
+use super::{Tools, artefacts, edges};
+use crate::band::{Band, Spectrogram};
+use crate::classify::SURE;
+use crate::grid::{first_tick, nearest_frame, ticks_in};
+use crate::measure::Chunk;
+use crate::{Cause, Mode};
+
+const CHUNK_TICKS: u64 = ticks_in(0.528);
+/// A chunk is cut only when this much more has come, so that the last one is long enough to measure.
+const TAIL_TICKS: u64 = ticks_in(0.128);
+/// By this age a burst has shown whether it carries on an earlier over.
+const SETTLED_TICKS: u64 = ticks_in(1.0);
+/// Hum on the receiver's centre is told from a station there by having a voice on one side only.
+const LOPSIDED: f64 = 4.0;
+
+/// Where and when a burst is or was.
+#[derive(Clone, Debug)]
+pub struct Footprint {
+    pub id: u64,
+    pub extent: Extent,
+    /// Ends at `u64::MAX` while the burst lasts.
+    pub frames: Range<u64>,
+    /// The power that it had when a stronger station covered it.
+    covered: f32,
+}
+
+impl Footprint {
+    pub fn holds(&self, offset_hz: f64) -> bool {
+        (offset_hz - self.extent.center_hz).abs() <= self.extent.claim_hz
+    }
+
+    pub fn cells(&self, spectrogram: &Spectrogram) -> Range<usize> {
+        spectrogram.cells_around(self.extent.center_hz, self.extent.claim_hz)
+    }
+}
+
+pub struct Burst {
+    id: u64,
+    /// What has been measured so far.
+    pub over: Over,
+    /// Whether the joiner has decided what this burst belongs to.
+    pub settled: bool,
+    extent: Extent,
+    presence: Presence,
+    first_tick: u64,
+    end: Option<(End, u64)>,
+    on_skirt: bool,
+    /// Known to be hum or a spur, and so to need no room for sidebands.
+    narrow: bool,
+}
+
+/// Whether energy on the receiver's centre, there from the first, has something else close beside it.
+fn is_hum_beside_a_station(band: &Band, onset: &Onset) -> bool {
+    let dc_hz = band.history.grid.dc_hz;
+    let [below, above] = [-2e3, 2e3].map(|side_hz| band.excess(onset.frames.clone(), dc_hz + side_hz, 1e3).max(0.0));
+    onset.frames.start == 0
+        && (onset.peak_hz - dc_hz).abs() < 300.0
+        && below.max(above) > LOPSIDED * below.min(above) + band.noise_density(dc_hz) * 1e3
+}
+
+impl Burst {
+    pub fn open(band: &Band, tools: &mut Tools, id: u64, onset: &Onset, others: &[Footprint]) -> Self {
+        let narrow = is_hum_beside_a_station(band, onset);
+        let extent = match narrow {
+            true => Extent::narrow(band, onset.frames.clone(), band.history.grid.dc_hz),
+            false => Extent::of(band, onset.frames.clone(), onset.peak_hz),
+        };
+        let before =
+            others.iter().filter(|other| other.frames.end <= onset.frames.start && other.holds(extent.center_hz));
+        let before = before.max_by_key(|other| other.frames.end);
+        let earliest =
+            onset.frames.start.saturating_sub(WINDOW_FRAMES / 2).max(before.map_or(0, |other| other.frames.end));
+        let background = before.filter(|other| other.frames.end == earliest).map_or(0.0, |other| other.covered);
+        let presence = Presence::begin(band, &extent, onset.frames.clone(), earliest, background);
+        let first_tick = edges::refine(band, tools, &extent, presence.until - 1, first_tick(earliest), true);
+        let over = Over::new(id, first_tick, extent.center_hz);
+        Self { id, over, settled: false, extent, presence, first_tick, end: None, on_skirt: onset.on_skirt, narrow }
+    }
+
+    pub fn footprint(&self) -> Footprint {
+        let (end, covered) = match self.end {
+            None => (u64::MAX, 0.0),
+            Some((End::Dropped, _)) => (self.presence.until, 0.0),
+            Some((End::Covered(power), _)) => (self.presence.until, power),
+        };
+        Footprint { id: self.id, extent: self.extent.clone(), frames: nearest_frame(self.first_tick)..end, covered }
+    }
+
+    /// Takes in the frames that have come; after the `last` the burst has ended.
+    pub fn follow(&mut self, band: &Band, tools: &mut Tools, last: bool) {
+        if self.end.is_some() {
+            return;
+        }
+        let steady = self.over.reading.keyed > SURE && self.over.reading.mode != Mode::Data;
+        if let Some(end) = self.presence.follow(band, steady).or(last.then_some(End::Dropped)) {
+            let tick = edges::refine(
+                band,
+                tools,
+                &self.extent,
+                self.presence.until,
+                self.over.ticks.end,
+                matches!(end, End::Covered(_)),
+            );
+            self.end = Some((end, tick));
+        }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.end.is_some()
+    }
+
+    /// The ticks that can be measured now.
+    fn due(&self) -> Option<Range<u64>> {
+        let first = self.over.ticks.end;
+        let known = self.end.map_or(first_tick(self.presence.until), |(_, tick)| tick);
+        if known >= first + CHUNK_TICKS + TAIL_TICKS {
+            Some(first..first + CHUNK_TICKS)
+        } else {
+            (self.has_ended() && known > first).then_some(first..known)
+        }
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.has_ended() || self.due().is_some()
+    }
+
+    pub fn should_settle(&self) -> bool {
+        !self.settled && (self.has_ended() || self.over.ticks.end >= self.first_tick + SETTLED_TICKS)
+    }
+
+    /// Measures whatever is due. `all` are the bursts that may be the cause of this one.
+    pub fn measure(&mut self, band: &Band, tools: &mut Tools, all: &[Footprint]) {
+        while let Some(ticks) = self.due() {
+            let frames = nearest_frame(ticks.start)..nearest_frame(ticks.end).max(nearest_frame(ticks.start) + 1);
+            self.retune(band, frames);
+            let chunk = Chunk::read(band, &mut tools.tuner, self.extent.center_hz, self.extent.half_width_hz, ticks);
+            let evidence = tools.meters.measure(band, &chunk, self.over.wanted());
+            let suspicion = artefacts::examine(band, &mut tools.tuner, &chunk, &self.footprint(), self.on_skirt, all);
+            self.over.extend(&chunk, evidence, suspicion);
+            self.narrow |= matches!(artefacts::cause(&self.over, &band.history.grid), Some((Cause::Dc, _)));
+        }
+        self.over.covered = matches!(self.end, Some((End::Covered(_), _)));
+    }
+
+    fn retune(&mut self, band: &Band, frames: Range<u64>) {
+        if self.narrow {
+            self.extent = Extent::narrow(band, frames.clone(), self.extent.center_hz);
+        } else {
+            let found = Extent::of(band, frames.clone(), self.extent.center_hz);
+            // A pause or a fade has no centre of its own, and must not pull the station's away.
+            let trust = (2.0 * found.power / self.extent.power.max(1e-30)).min(1.0);
+            let center_hz = self.extent.center_hz + trust * (found.center_hz - self.extent.center_hz);
+            self.extent = Extent { center_hz, power: found.power.max(self.extent.power / 2.0), ..found };
+        }
+        if !self.has_ended() {
+            self.presence.retune(band, &self.extent, frames);
+        }
+    }
+}

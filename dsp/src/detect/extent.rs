@@ -1,0 +1,130 @@
+//! Where in frequency a station lies, and where its neighbours begin.
+
+use std::ops::Range;
+
+use crate::band::{Band, CELL_VARIANCE};
+use crate::grid::CELL_HZ;
+
+/// Any voice fits within this distance of its centre of power.
+pub const VOICE_REACH_HZ: f64 = 3_000.0;
+/// As far as a narrow tuner reads.
+const WIDEST_REACH_HZ: f64 = 7_250.0;
+/// A station ends where it falls to the noise, or to this share of its power in a cell.
+const AT_NOISE: f32 = 1.5;
+const NEGLIGIBLE: f32 = 3e-6;
+/// A rise by this much from the lowest point is the next station.
+const NEXT_STATION: f32 = 4.0;
+/// The body of a wide station, which no other may claim, reaches down to this share of its peak.
+const BODY: f32 = 0.05;
+
+#[derive(Clone, Debug)]
+pub struct Extent {
+    /// The centre of power.
+    pub center_hz: f64,
+    /// What to measure on each side of the centre.
+    pub half_width_hz: f64,
+    /// What the station claims on each side.
+    pub claim_hz: f64,
+    pub power: f64,
+}
+
+/// One side of a station.
+struct Side {
+    reach_hz: f64,
+    body_hz: f64,
+    meets_neighbour: bool,
+}
+
+struct Survey<'a> {
+    band: &'a Band,
+    first: usize,
+    power: Vec<f32>,
+    noise: Vec<f32>,
+    /// Of the mean of a cell's noise, as a share of it.
+    scatter: f32,
+}
+
+impl Survey<'_> {
+    fn cells(&self, center_hz: f64, reach_hz: f64) -> Range<usize> {
+        let cells = self.band.spectrogram.cells_around(center_hz, reach_hz);
+        let local = |cell: usize| cell.saturating_sub(self.first).min(self.power.len());
+        local(cells.start)..local(cells.end)
+    }
+
+    /// The mean power and noise of the kilohertz around a frequency; `None` off the observed range.
+    fn around(&self, offset_hz: f64) -> Option<(f32, f32)> {
+        let cells = self.cells(offset_hz, 2.0 * CELL_HZ);
+        let mean = |values: &[f32]| values[cells.clone()].iter().sum::<f32>() / cells.len() as f32;
+        (!cells.is_empty()).then(|| (mean(&self.power), mean(&self.noise)))
+    }
+
+    fn side(&self, center_hz: f64, direction: f64, nearest_hz: f64) -> Side {
+        let core = &self.power[self.cells(center_hz, nearest_hz)];
+        let (total, peak) = (core.iter().sum::<f32>(), crate::vector::peak(core));
+        let mut side = Side { reach_hz: nearest_hz, body_hz: 0.0, meets_neighbour: false };
+        let (mut lowest, mut distance_hz, mut in_body) = (f32::MAX, nearest_hz, true);
+        while let Some((power, noise)) =
+            self.around(center_hz + direction * distance_hz).filter(|_| distance_hz <= WIDEST_REACH_HZ)
+        {
+            in_body &= power > BODY * peak + AT_NOISE * noise && power < 3.0 * peak;
+            if in_body {
+                (side.body_hz, side.reach_hz) = (distance_hz, distance_hz);
+            } else if power < lowest {
+                (lowest, side.reach_hz) = (power, distance_hz);
+            } else if power > NEXT_STATION * lowest {
+                side.meets_neighbour = true;
+                break;
+            }
+            if power < AT_NOISE * noise || power < NEGLIGIBLE * total {
+                break;
+            }
+            distance_hz += CELL_HZ;
+        }
+        side
+    }
+
+    /// The centre and the sum of what stands clear of the noise between two frequencies.
+    fn centroid(&self, low_hz: f64, high_hz: f64) -> (f64, f64) {
+        let (mut moment, mut total) = (0.0, 0.0);
+        for cell in self.cells((low_hz + high_hz) / 2.0, (high_hz - low_hz) / 2.0) {
+            let excess = f64::from(self.power[cell] - self.noise[cell] * (1.0 + 1.5 * self.scatter)).max(0.0);
+            (moment, total) = (moment + excess * self.band.spectrogram.cell_hz(self.first + cell), total + excess);
+        }
+        (if total > 0.0 { moment / total } else { (low_hz + high_hz) / 2.0 }, total)
+    }
+}
+
+impl Extent {
+    /// Of the station near `guess_hz` during some frames.
+    pub fn of(band: &Band, frames: Range<u64>, guess_hz: f64) -> Self {
+        let cells = band.spectrogram.cells_around(guess_hz, 2.0 * WIDEST_REACH_HZ);
+        let scatter = (CELL_VARIANCE / (frames.end - frames.start).max(1) as f32).sqrt();
+        let (power, noise) = band.mean_cells(frames, cells.clone());
+        let survey = Survey { band, first: cells.start, power, noise, scatter };
+        let (mut center_hz, mut power) = (guess_hz, 0.0);
+        for _ in 0..2 {
+            let reach = |direction| {
+                let side = survey.side(center_hz, direction, VOICE_REACH_HZ - 500.0);
+                side.body_hz.max(side.reach_hz.min(VOICE_REACH_HZ + 1_000.0))
+            };
+            (center_hz, power) = survey.centroid(center_hz - reach(-1.0), center_hz + reach(1.0));
+        }
+        let sides = [-1.0, 1.0].map(|direction| survey.side(center_hz, direction, VOICE_REACH_HZ));
+        let limit_hz =
+            sides.iter().filter(|side| side.meets_neighbour).map(|side| side.reach_hz).fold(f64::MAX, f64::min);
+        let half_width_hz = sides[0].reach_hz.max(sides[1].reach_hz).min(limit_hz);
+        let claim_hz = VOICE_REACH_HZ.max(sides[0].body_hz).max(sides[1].body_hz) + CELL_HZ;
+        Self { center_hz, half_width_hz, claim_hz, power }
+    }
+
+    /// Of something narrow that is known to be at `center_hz`.
+    pub fn narrow(band: &Band, frames: Range<u64>, center_hz: f64) -> Self {
+        let reach_hz = 3.0 * CELL_HZ;
+        Self {
+            center_hz,
+            half_width_hz: reach_hz,
+            claim_hz: reach_hz,
+            power: band.excess(frames, center_hz, reach_hz).max(0.0),
+        }
+    }
+}

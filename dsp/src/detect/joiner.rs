@@ -1,0 +1,175 @@
+//! Puts together the bursts of one over, and keeps apart those of different stations.
+
+use super::burst::Burst;
+use super::extent::VOICE_REACH_HZ;
+use super::over::Over;
+use crate::Mode;
+use crate::classify::SURE;
+use crate::grid::{TICK_HZ, first_tick};
+
+/// SSB pauses this long between phrases; a weak station's fade and the space between Morse words are no longer.
+const LONGEST_PAUSE_S: f64 = 1.2;
+/// Below this SNR a keyed station may fade out of sight, so a break does not mean that it ended.
+const FADING_SNR_DB: f64 = 3.0;
+/// A dash at 8 words a minute, and the space between words at 12.
+const MORSE_ELEMENT_S: f64 = 0.5;
+const MORSE_SPACE_S: f64 = 0.72;
+/// Two readings of one carrier agree this well; two sets on one channel seldom do.
+const SAME_CARRIER_HZ: f64 = 12.0;
+/// A sweep is picked up again this soon and this near.
+const SWEEP_PAUSE_S: f64 = 0.6;
+const SWEEP_REACH_HZ: f64 = 20e3;
+
+#[derive(Default)]
+pub struct Joiner {
+    /// Overs that have paused or ended.
+    held: Vec<Over>,
+}
+
+fn pause_s(earlier: &Over, later: &Over) -> f64 {
+    (later.ticks.start as f64 - earlier.ticks.end as f64) / TICK_HZ
+}
+
+fn is_near(earlier: &Over, later: &Over) -> bool {
+    let sweeping = earlier.evidence.motion.sweeping() || later.evidence.motion.sweeping();
+    let reach_hz = if sweeping { SWEEP_REACH_HZ } else { VOICE_REACH_HZ };
+    (earlier.center_hz - later.center_hz).abs() < reach_hz && earlier.ticks.start < later.ticks.start
+}
+
+fn is_keying(over: &Over) -> bool {
+    let brief = over.evidence.envelope.seconds < MORSE_ELEMENT_S * f64::from(over.keyings);
+    let keyed_within = over.evidence.carrier.edges >= 2 && over.evidence.motion.sideband_share().above(0.06, 0.0) < 2.0;
+    !over.reading.mode.is_voice() && (brief || keyed_within)
+}
+
+/// How long a keyed over may pause and still go on.
+fn keyed_patience_s(over: &Over) -> f64 {
+    if over.snr_db() < FADING_SNR_DB || (is_keying(over) && over.reading.mode == Mode::Data) {
+        LONGEST_PAUSE_S
+    } else if is_keying(over) {
+        MORSE_SPACE_S
+    } else {
+        0.0
+    }
+}
+
+fn patience_s(over: &Over) -> f64 {
+    if over.evidence.motion.sweeping() {
+        SWEEP_PAUSE_S
+    } else if over.reading.keyed > SURE {
+        keyed_patience_s(over)
+    } else {
+        LONGEST_PAUSE_S
+    }
+}
+
+fn same_carrier(earlier: &Over, later: &Over) -> bool {
+    let (a, b) = (earlier.carrier_hz(), later.carrier_hz());
+    (a.value - b.value).abs() < SAME_CARRIER_HZ + 3.0 * a.sigma.hypot(b.sigma)
+}
+
+/// Whether both are plainly SSB, and each one's voice disowns the other's carrier.
+fn different_voices(earlier: &Over, later: &Over) -> bool {
+    let disowns = |over: &Over, other: &Over| {
+        let (own, others) = (over.reading.sideband?, other.reading.sideband?);
+        let plain = over.reading.mode.is_ssb() && own.votes > 4.5 && own.carrier_lead > 1.0;
+        let apart = own.upper != others.upper || (own.carrier_hz - others.carrier_hz).abs() > 30.0;
+        Some(plain && apart && over.evidence.comb.votes_for(others.carrier_hz) < 0.4 * own.votes)
+    };
+    disowns(earlier, later) == Some(true) && disowns(later, earlier) == Some(true)
+}
+
+fn carries_on(earlier: &Over, later: &Over) -> bool {
+    let pause_s = pause_s(earlier, later);
+    if !is_near(earlier, later) || pause_s < -0.3 || earlier.suspicion.is_borne_out() != later.suspicion.is_borne_out()
+    {
+        return false;
+    }
+    let step_db = (earlier.snr_db() - later.snr_db()).abs();
+    if earlier.covered {
+        return step_db < 6.0 && same_carrier(earlier, later);
+    }
+    if pause_s > patience_s(earlier) {
+        return false;
+    }
+    let keyed = [earlier, later].map(|over| over.reading.keyed);
+    match [earlier, later].map(|over| over.evidence.motion.sweeping()) {
+        [true, true] => true,
+        [true, false] | [false, true] if keyed.iter().any(|&keyed| keyed > SURE) => {
+            [earlier, later].iter().all(|over| !over.reading.mode.is_voice()) && step_db < 10.0
+        }
+        _ if keyed.iter().all(|&keyed| keyed < SURE) => {
+            (earlier.center_hz - later.center_hz).abs() < VOICE_REACH_HZ && !different_voices(earlier, later)
+        }
+        _ => {
+            let may_pause = pause_s
+                <= keyed_patience_s(earlier).min(keyed_patience_s(later).max(if is_keying(later) {
+                    LONGEST_PAUSE_S
+                } else {
+                    0.0
+                }));
+            may_pause && keyed.iter().all(|&keyed| keyed > -SURE) && step_db < 12.0 && same_carrier(earlier, later)
+        }
+    }
+}
+
+impl Joiner {
+    /// The latest held over that `later` carries on.
+    fn predecessor(held: &[Over], later: &Over) -> Option<usize> {
+        (0..held.len()).filter(|&index| carries_on(&held[index], later)).max_by_key(|&index| held[index].ticks.end)
+    }
+
+    /// Joins a burst to the over that it carries on, if any. Others in its place are then over for good.
+    pub fn settle(&mut self, burst: &mut Burst, report: &mut impl FnMut(Over)) {
+        burst.settled = true;
+        if let Some(index) = Self::predecessor(&self.held, &burst.over) {
+            burst.over = self.held.remove(index).joined(burst.over.clone());
+        } else if burst.over.seconds() > MORSE_ELEMENT_S && !burst.over.suspicion.is_borne_out() {
+            let displaced =
+                |held: &mut Over| !held.covered && is_near(held, &burst.over) && pause_s(held, &burst.over) > 0.0;
+            self.held.extract_if(.., displaced).for_each(report);
+        }
+    }
+
+    pub fn hold(&mut self, over: Over) {
+        if !over.ticks.is_empty() {
+            self.held.push(over);
+        }
+    }
+
+    /// Reports the overs that nothing can carry on any more. No new burst begins before frame `horizon`.
+    pub fn release(&mut self, horizon: u64, bursts: &[Burst], report: impl FnMut(Over)) {
+        let horizon_s = first_tick(horizon.min(1 << 50)) as f64 / TICK_HZ;
+        // An over that was covered waits for as long as its place is taken.
+        let taken: Vec<bool> = self
+            .held
+            .iter()
+            .map(|held| held.covered && self.held.iter().any(|other| !other.covered && is_near(held, other)))
+            .collect();
+        let mut taken = taken.into_iter();
+        let done = |held: &mut Over| {
+            let patience_s = if held.covered { LONGEST_PAUSE_S } else { patience_s(held) };
+            let awaited = bursts.iter().any(|burst| {
+                is_near(held, &burst.over)
+                    && (held.covered || (!burst.settled && pause_s(held, &burst.over) <= patience_s))
+            });
+            let taken = taken.next() == Some(true) && horizon != u64::MAX;
+            !taken && !awaited && (patience_s == 0.0 || held.ticks.end as f64 / TICK_HZ + patience_s < horizon_s)
+        };
+        self.held.extract_if(.., done).for_each(report);
+    }
+
+    /// The overs that have not been reported, with each young burst joined as it would be now.
+    pub fn preview(&self, bursts: &[Burst]) -> Vec<Over> {
+        let mut held = self.held.clone();
+        let measured = bursts.iter().filter(|burst| !burst.over.ticks.is_empty());
+        let joined = measured.map(|burst| match Self::predecessor(&held, &burst.over).filter(|_| !burst.settled) {
+            Some(index) => held.remove(index).joined(burst.over.clone()),
+            None => burst.over.clone(),
+        });
+        let mut overs: Vec<Over> = joined.collect();
+        overs.append(&mut held);
+        overs.sort_by_key(|over| over.id);
+        overs
+    }
+}

@@ -1,0 +1,116 @@
+//! One over by one station, or as much of it as has been measured.
+
+use std::ops::Range;
+
+use super::artefacts::Suspicion;
+use crate::Mode;
+use crate::classify::{Reading, SURE, classify};
+use crate::grid::{TICK_HZ, decibels};
+use crate::measure::{Chunk, Estimate, Evidence, Wanted};
+
+/// After this long a mode that is beyond doubt no longer needs the other modes' measurements.
+const DECIDED_S: f64 = 0.5;
+/// Above this SNR the discriminator's mean is the best reading of an FM carrier.
+const DISCRIMINATOR_SNR: f64 = 2.0;
+
+#[derive(Clone, Debug)]
+pub struct Over {
+    pub id: u64,
+    pub ticks: Range<u64>,
+    /// The centre of power of the latest chunk.
+    pub center_hz: f64,
+    pub evidence: Evidence,
+    pub suspicion: Suspicion,
+    /// The bursts that it is made of.
+    pub keyings: u32,
+    /// Whether it ended only because a stronger station came on top of it.
+    pub covered: bool,
+    pub reading: Reading,
+}
+
+impl Over {
+    pub fn new(id: u64, first_tick: u64, center_hz: f64) -> Self {
+        Self {
+            id,
+            ticks: first_tick..first_tick,
+            center_hz,
+            evidence: Evidence::default(),
+            suspicion: Suspicion::default(),
+            keyings: 1,
+            covered: false,
+            reading: Reading::default(),
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        (self.ticks.end - self.ticks.start) as f64 / TICK_HZ
+    }
+
+    pub fn snr_db(&self) -> f64 {
+        decibels(self.evidence.envelope.snr())
+    }
+
+    pub fn wanted(&self) -> Wanted {
+        let Reading { mode, confidence, keyed, .. } = self.reading;
+        let decided = self.evidence.envelope.seconds >= DECIDED_S;
+        let is = |known: bool| decided && known && confidence > 0.99;
+        Wanted {
+            carrier: !is(mode.is_ssb()),
+            fm: !is(mode.is_ssb() || mode == Mode::Am),
+            comb: !(decided && keyed > 1.5 * SURE),
+        }
+    }
+
+    pub fn extend(&mut self, chunk: &Chunk, evidence: Evidence, suspicion: Suspicion) {
+        self.ticks.end = chunk.ticks.end;
+        self.center_hz = chunk.center_hz;
+        self.evidence += evidence;
+        self.suspicion += suspicion;
+        self.reading = classify(&self.evidence, self.keyings);
+    }
+
+    /// This over, carried on by a `later` one.
+    pub fn joined(mut self, later: Self) -> Self {
+        self.ticks.end = later.ticks.end.max(self.ticks.end);
+        self.keyings += later.keyings - u32::from(self.covered);
+        (self.center_hz, self.covered) = (later.center_hz, later.covered);
+        self.evidence += later.evidence;
+        self.suspicion += later.suspicion;
+        self.reading = classify(&self.evidence, self.keyings);
+        self
+    }
+
+    /// Mean power from start to end. Pauses count for SSB and Morse, but a keyed station that was
+    /// lost for a while was presumably still there.
+    pub fn power(&self) -> Estimate {
+        let Estimate { value, sigma } = self.evidence.envelope.power();
+        let pauses = self.reading.keyed < 0.0 || self.reading.mode == Mode::Data;
+        let heard = if pauses { (self.evidence.envelope.seconds / self.seconds()).min(1.0) } else { 1.0 };
+        Estimate { value: value * heard, sigma: sigma * heard }
+    }
+
+    /// The carrier's offset, by the best means that the mode allows.
+    pub fn carrier_hz(&self) -> Estimate {
+        let Evidence { carrier, fm, envelope, profile, motion, .. } = &self.evidence;
+        let (mean_hz, mean_s) = fm.offset_hz();
+        let line = carrier.offset_hz();
+        let centroid =
+            |sigma| Estimate { value: profile.spread().map_or(self.center_hz, |spread| spread.centroid_hz()), sigma };
+        match (self.reading.mode, self.reading.sideband) {
+            (Mode::Usb | Mode::Lsb, Some(sideband)) => {
+                // With no clear lead, the carrier may be out by a pitch or two.
+                let sigma = if sideband.carrier_lead > 1.5 { 15.0 } else { 150.0 };
+                Estimate { value: sideband.carrier_hz, sigma }
+            }
+            _ if motion.sweeping() => centroid(2_000.0),
+            (Mode::Fm, _) if envelope.snr() > DISCRIMINATOR_SNR && mean_s > 0.0 => {
+                Estimate { value: mean_hz, sigma: 3.0 + 30.0 / envelope.snr() + 1.0 / mean_s }
+            }
+            _ if self.reading.keyed > 0.0 && carrier.line_share() > 0.42 && line.sigma < 40.0 => {
+                Estimate { value: line.value, sigma: line.sigma.hypot(1.0) }
+            }
+            _ if self.reading.keyed > 0.0 => centroid(100.0),
+            _ => centroid(750.0),
+        }
+    }
+}

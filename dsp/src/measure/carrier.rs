@@ -1,0 +1,250 @@
+//! Finds a carrier, follows its phase and its fading, and asks whether the modulation is in phase
+//! with it (AM) or in quadrature (FM). That question can be answered far below the level at which
+//! either could be demodulated.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use num_complex::{Complex32, Complex64};
+
+use super::peaks::Peaks;
+use super::purity::Purity;
+use super::{Chunk, Estimate, Meters, additive, share, strongest, vertex};
+use crate::grid::{BIN_HZ, FRAME_TICKS, TICK_HZ};
+use crate::vector::{Mixer, peak, vectorised};
+
+/// The carrier is sought at an eighth of the tick rate, this far from the centre of power.
+const DECIMATION: usize = 8;
+const SEARCH_HZ: f64 = 600.0;
+const SEARCH_FFT: usize = 2048;
+/// The carrier is read every 4 ms, and smoothed over about 25: fading passes, speech does not.
+const STEP: usize = 64;
+const SMOOTHING: usize = 6;
+const FOLLOWED_HZ: f64 = 28.0;
+/// With less of the power than this in the line, it is no reference for phase.
+const LEAST_LINE: f64 = 0.12;
+/// 250 Hz to 3 kHz.
+const AUDIO_BINS: Range<usize> = 4..48;
+/// Speech has most of its power below this, and is looked for there first.
+const SPEECH_CORNER_HZ: f32 = 1_000.0;
+/// Depth is not read where noise alone would move it by more than this.
+const DEPTH_NOISE_LIMIT: f64 = 0.11;
+
+/// Energies in full-scale seconds, with the noise taken out.
+#[derive(Clone, Debug, Default)]
+pub struct Carrier {
+    station: f64,
+    /// Of the carrier's mean amplitude, so that a line which comes and goes counts for little.
+    steady: f64,
+    /// Weighted by `steady`: the length of the chunks, the line's offset and its square.
+    duration: f64,
+    offset: f64,
+    offset_squared: f64,
+    /// Of the carrier while it served as a reference, and of the audio band beside it.
+    reference: f64,
+    in_phase: f64,
+    quadrature: f64,
+    /// In phase less quadrature, weighted as speech would be, in units of the noise.
+    contrast: f64,
+    contrast_variance: f64,
+    /// Times that the carrier went off or came on, and the time that it was off.
+    pub edges: u32,
+    pub off_s: f64,
+    pub depth: Peaks,
+    pub purity: Purity,
+}
+
+additive!(Carrier {
+    station,
+    steady,
+    duration,
+    offset,
+    offset_squared,
+    reference,
+    in_phase,
+    quadrature,
+    contrast,
+    contrast_variance,
+    edges,
+    off_s,
+    depth,
+    purity
+});
+
+vectorised! {
+    fn sums_of<const RUN: usize>(samples: &[Complex32]) -> Vec<Complex32> {
+        let sum = |run: &[Complex32; RUN]| {
+            let mut parts = [0.0; 8];
+            for quad in bytemuck::cast_slice::<_, [f32; 8]>(run) {
+                parts = std::array::from_fn(|lane| parts[lane] + quad[lane]);
+            }
+            Complex32::new((parts[0] + parts[4]) + (parts[2] + parts[6]), (parts[1] + parts[5]) + (parts[3] + parts[7]))
+        };
+        samples.as_chunks::<RUN>().0.iter().map(sum).collect()
+    }
+
+    /// Turns each step of `samples` back by the carrier's phase and takes the carrier away.
+    fn refer(samples: &mut [Complex32], carrier: &[Complex32]) {
+        for (step, run) in samples.as_chunks_mut::<STEP>().0.iter_mut().enumerate() {
+            let at = carrier[step];
+            let slope = (carrier[(step + 1).min(carrier.len() - 1)] - carrier[step.saturating_sub(1)]) / (2 * STEP) as f32;
+            let turn = at.conj() / at.norm_sqr().sqrt().max(1e-10);
+            let (level, slope) = (at * turn, slope * turn);
+            for (index, sample) in run.iter_mut().enumerate() {
+                *sample = *sample * turn - level - slope * (index as i32 as f32 - (STEP - 1) as f32 / 2.0);
+            }
+        }
+    }
+}
+
+/// The strongest line near the centre, as an offset from it.
+fn line_hz(chunk: &Chunk, meters: &mut Meters) -> f64 {
+    let mut spectrum = sums_of::<DECIMATION>(&chunk.samples);
+    spectrum.resize(SEARCH_FFT, Complex32::ZERO);
+    meters.fft_2048.run(&mut spectrum);
+    let bin_hz = TICK_HZ / (DECIMATION * SEARCH_FFT) as f64;
+    let reach = (SEARCH_HZ / bin_hz) as usize;
+    spectrum.rotate_right(reach);
+    let mut powers = vec![0.0; 2 * reach + 1];
+    crate::vector::powers(&spectrum, &mut powers);
+    let top = 1 + strongest(&powers[1..2 * reach]);
+    (top as f64 - reach as f64 + vertex(powers[top - 1].sqrt(), powers[top].sqrt(), powers[top + 1].sqrt())) * bin_hz
+}
+
+/// The carrier's phasor at each step, through a triangular window.
+fn follow(samples: &[Complex32]) -> Vec<Complex32> {
+    let sums = sums_of::<STEP>(samples);
+    let smoothed = |step: usize| {
+        let near = step.saturating_sub(SMOOTHING - 1)..(step + SMOOTHING).min(sums.len());
+        let (sum, weights) = near.fold((Complex32::ZERO, 0.0), |(sum, weights), other| {
+            let weight = (SMOOTHING - step.abs_diff(other)) as f32;
+            (sum + sums[other] * weight, weights + weight)
+        });
+        sum / (weights * STEP as f32)
+    };
+    (0..sums.len()).map(smoothed).collect()
+}
+
+impl Carrier {
+    pub fn measure(chunk: &Chunk, meters: &mut Meters) -> Self {
+        let mut found = Self { station: chunk.energy(), ..Self::default() };
+        if chunk.samples.len() < FRAME_TICKS {
+            return found;
+        }
+        let line_hz = line_hz(chunk, meters);
+        let mut samples = chunk.samples.clone();
+        Mixer::new(-line_hz / TICK_HZ).mix(&mut samples, Complex64::ONE);
+        let carrier = follow(&samples);
+        let amplitudes: Vec<f32> = carrier.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect();
+        let noise = FOLLOWED_HZ / chunk.noise_bandwidth_hz;
+        let mean = f64::from(amplitudes.iter().sum::<f32>()) / amplitudes.len() as f64;
+        let steady = (mean * mean - noise / 2.0).max(0.0);
+        // What is left of the line's frequency, from the carrier's own turning.
+        let turning: Complex32 = carrier.iter().zip(&carrier[1..]).map(|(before, after)| after * before.conj()).sum();
+        let offset_hz = chunk.center_hz + line_hz + f64::from(turning.arg()) / TAU * TICK_HZ / STEP as f64;
+        found.steady = steady * chunk.noise * chunk.seconds();
+        found.duration = found.steady * chunk.seconds();
+        found.offset = found.steady * offset_hz;
+        found.offset_squared = found.offset * offset_hz;
+        if steady > LEAST_LINE * chunk.signal {
+            found.count_keying(&amplitudes, noise);
+            refer(&mut samples, &carrier);
+            samples.truncate(carrier.len() * STEP);
+            found.read_modulation(chunk, &mut samples, &amplitudes, meters);
+        }
+        found
+    }
+
+    fn count_keying(&mut self, amplitudes: &[f32], noise: f64) {
+        let top = peak(amplitudes);
+        if f64::from(top * top) < 25.0 * noise {
+            return;
+        }
+        let (mut on, mut since) = (amplitudes[0] > top / 2.0, 0);
+        for &amplitude in amplitudes {
+            let (high, low) = (amplitude > 0.7 * top, amplitude < 0.2 * top);
+            since += 1;
+            if (on && low) || (!on && high) {
+                on = !on;
+                // A fade takes longer from one level to the other than the smoothing does.
+                self.edges += u32::from(since <= SMOOTHING + 2);
+            }
+            if high || low {
+                since = 0;
+            }
+            self.off_s += if low { STEP as f64 / TICK_HZ } else { 0.0 };
+        }
+    }
+
+    /// `modulation` holds what is in phase with the carrier in its real part.
+    fn read_modulation(
+        &mut self,
+        chunk: &Chunk,
+        modulation: &mut [Complex32],
+        amplitudes: &[f32],
+        meters: &mut Meters,
+    ) {
+        let in_phase: Vec<f32> = modulation.iter().map(|sample| sample.re).collect();
+        self.purity = Purity::measure(&in_phase, meters);
+        let bins = AUDIO_BINS.start..AUDIO_BINS.end.min((chunk.half_width_hz / BIN_HZ) as usize).max(AUDIO_BINS.start);
+        let weights: Vec<f32> =
+            bins.clone().map(|bin| 1.0 / (1.0 + (bin as f32 * BIN_HZ as f32 / SPEECH_CORNER_HZ).powi(3))).collect();
+        let weight_squares = f64::from(weights.iter().map(|weight| weight * weight).sum::<f32>());
+        let bin_noise = BIN_HZ / chunk.noise_bandwidth_hz;
+        let scale = chunk.noise * FRAME_TICKS as f64 / TICK_HZ;
+        for block in chunk.inner_blocks() {
+            let steps = block.samples.start / STEP..block.samples.end / STEP;
+            let amplitude = f64::from(amplitudes[steps.clone()].iter().sum::<f32>()) / steps.len() as f64;
+            let sigma = 0.5f64.sqrt() / amplitude;
+            if sigma < DEPTH_NOISE_LIMIT {
+                let depths = steps.map(|step| peak(&in_phase[step * STEP..][..STEP]) / amplitudes[step].max(1.0));
+                self.depth.note(depths.fold(0.0, f32::max), sigma);
+            }
+            let spectrum = &mut modulation[block.samples.clone()];
+            meters.fft_256.run(spectrum);
+            // With upper and lower sidebands u and l, the two parts are |u ± l*|²/2 = both ± cross.
+            let (mut both, mut cross, mut weighted) = (0.0, 0.0, 0.0);
+            for (bin, weight) in bins.clone().zip(&weights) {
+                let (upper, lower) = (spectrum[bin], spectrum[FRAME_TICKS - bin]);
+                let product = upper.re * lower.re - upper.im * lower.im;
+                (both, cross, weighted) =
+                    (both + upper.norm_sqr() + lower.norm_sqr(), cross + product, weighted + weight * product);
+            }
+            let power = |sum: f32| f64::from(sum) / (FRAME_TICKS * FRAME_TICKS) as f64;
+            let both = power(both) / 2.0 - bin_noise * bins.len() as f64;
+            self.reference += amplitude * amplitude * scale;
+            self.in_phase += (both + power(cross)) * scale;
+            self.quadrature += (both - power(cross)) * scale;
+            // Sidebands fade with their carrier, so a block counts by the carrier's strength.
+            let trust = (amplitude * amplitude).min(1.0);
+            self.contrast += trust * power(weighted) / bin_noise;
+            self.contrast_variance += trust * trust * weight_squares / 2.0;
+        }
+    }
+
+    /// The share of the station's power that is in a steady line.
+    pub fn line_share(&self) -> f64 {
+        share(self.steady, self.station)
+    }
+
+    /// How long the line was followed at a time.
+    pub fn followed_s(&self) -> f64 {
+        share(self.duration, self.steady)
+    }
+
+    /// The line's offset, and how it scatters from chunk to chunk.
+    pub fn offset_hz(&self) -> Estimate {
+        let value = share(self.offset, self.steady);
+        Estimate { value, sigma: (share(self.offset_squared, self.steady) - value * value).max(0.0).sqrt() }
+    }
+
+    /// The audio band's power over the carrier's: in phase with it, and in quadrature.
+    pub fn modulation(&self) -> (f64, f64) {
+        (share(self.in_phase, self.reference), share(self.quadrature, self.reference))
+    }
+
+    /// In standard deviations of the noise: positive for AM, negative for FM.
+    pub fn contrast(&self) -> f64 {
+        share(self.contrast, self.contrast_variance.sqrt())
+    }
+}

@@ -1,0 +1,113 @@
+//! About half a second of one station's baseband.
+
+use std::ops::Range;
+
+use num_complex::Complex32;
+
+use crate::band::{Band, Tuner};
+use crate::grid::{FRAME_TICKS, TICK_HZ, nearest_frame};
+use crate::vector::{powers, sum};
+
+/// A frame whose noise is this many times the usual holds a static crash.
+const CRASH_LEVEL: f32 = 1.7;
+/// A crash is harmless while it stays this far under the station.
+const HARMLESS_CRASH: f32 = 0.01;
+
+/// One frame's length of a chunk; the last may be shorter.
+pub struct Block {
+    pub samples: Range<usize>,
+    /// Mean power, noise included.
+    pub power: f32,
+}
+
+pub struct Chunk {
+    pub ticks: Range<u64>,
+    /// The frames that best match `ticks`; at least one.
+    pub frames: Range<u64>,
+    pub center_hz: f64,
+    pub half_width_hz: f64,
+    /// Scaled so that the noise has a power of 1, which keeps fourth powers in range.
+    pub samples: Vec<Complex32>,
+    pub powers: Vec<f32>,
+    /// The blocks that no static crash has spoilt; at least one.
+    pub blocks: Vec<Block>,
+    /// The true power of that noise.
+    pub noise: f64,
+    pub noise_bandwidth_hz: f64,
+    /// The station's mean power over that noise.
+    pub signal: f64,
+}
+
+impl Chunk {
+    /// `ticks` must not be empty.
+    pub fn read(band: &Band, tuner: &mut Tuner, center_hz: f64, half_width_hz: f64, ticks: Range<u64>) -> Self {
+        let first_frame = nearest_frame(ticks.start);
+        let frames = first_frame..nearest_frame(ticks.end).max(first_frame + 1);
+        let mut levels: Vec<f32> = frames.clone().map(|frame| band.floor.level(frame)).collect();
+        levels.sort_by(f32::total_cmp);
+        let usual = levels[levels.len() / 2];
+        levels.retain(|&level| level <= CRASH_LEVEL * usual);
+        let level = f64::from(sum(&levels)) / levels.len() as f64;
+        let noise_bandwidth_hz = Tuner::noise_bandwidth_hz(half_width_hz);
+        let noise = (band.noise_density(center_hz) * level * noise_bandwidth_hz).max(1e-30);
+
+        let mut samples = Vec::with_capacity((ticks.end - ticks.start) as usize);
+        tuner.read_offset(
+            &band.history,
+            center_hz,
+            half_width_hz,
+            noise.sqrt().recip() as f32,
+            ticks.clone(),
+            &mut samples,
+        );
+        let mut sample_powers = vec![0.0; samples.len()];
+        powers(&samples, &mut sample_powers);
+
+        let mean = sum(&sample_powers) / samples.len() as f32;
+        let spoilt = |frame: u64| {
+            let excess = band.floor.level(frame) / usual;
+            excess > CRASH_LEVEL && excess > HARMLESS_CRASH * mean
+        };
+        let all = || {
+            sample_powers.chunks(FRAME_TICKS).enumerate().map(|(index, powers)| Block {
+                samples: index * FRAME_TICKS..index * FRAME_TICKS + powers.len(),
+                power: sum(powers) / powers.len() as f32,
+            })
+        };
+        let clean = all().zip(first_frame..).filter(|(_, frame)| !(frame.saturating_sub(1)..=frame + 1).any(spoilt));
+        let mut blocks: Vec<Block> = clean.map(|(block, _)| block).collect();
+        if blocks.is_empty() {
+            blocks = all().collect();
+        }
+        let energy: f64 = blocks.iter().map(|block| f64::from(block.power) * block.samples.len() as f64).sum();
+        let signal = energy / blocks.iter().map(|block| block.samples.len()).sum::<usize>() as f64 - 1.0;
+        Self {
+            ticks,
+            frames,
+            center_hz,
+            half_width_hz,
+            samples,
+            powers: sample_powers,
+            blocks,
+            noise,
+            noise_bandwidth_hz,
+            signal,
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.samples.len() as f64 / TICK_HZ
+    }
+
+    /// The station's true energy, in full-scale seconds.
+    pub fn energy(&self) -> f64 {
+        self.signal.max(0.0) * self.noise * self.seconds()
+    }
+
+    /// The blocks away from the chunk's ends, where a transmitter may be keying.
+    pub fn inner_blocks(&self) -> impl Iterator<Item = &Block> {
+        self.blocks
+            .iter()
+            .filter(|block| block.samples.start > 0 && block.samples.end + FRAME_TICKS / 2 <= self.samples.len())
+    }
+}

@@ -1,0 +1,177 @@
+//! Finds the suppressed carrier of SSB from the harmonics of the voice.
+//!
+//! A voiced frame is a comb whose teeth, carried on, would meet the carrier. The Fourier transform
+//! of its log spectrum peaks at the pitch period, and the phase there says where the teeth lie. One
+//! frame fixes the carrier only to a whole number of pitches; as the pitch moves, the votes of many
+//! frames agree on one frequency alone. The voice then lies above it (USB) or below it (LSB).
+
+use std::ops::Range;
+use std::sync::{Arc, LazyLock};
+
+use num_complex::{Complex32, Complex64};
+
+use super::profile::Spread;
+use super::{Chunk, Meters, additive, vertex};
+use crate::grid::TICK_HZ;
+use crate::vector::{larger, peak, powers, single, sum, turned, vectorised};
+
+/// Every other tick is enough for 3 kHz of speech.
+const RATE_HZ: f64 = TICK_HZ / 2.0;
+/// 48 ms resolve the harmonics of a deep voice, and a quick one's pitch holds still that long.
+pub const WINDOW: usize = 384;
+const HOP: usize = 192;
+const FFT: usize = 512;
+/// Pitch periods in samples: 420 Hz down to 65 Hz.
+const PERIODS: Range<usize> = 19..124;
+/// Frames this far under the loudest of their chunk are breath and background.
+const QUIET_FRAME: f32 = 0.01;
+/// The log spectrum reaches this far down from its peak, or to the noise.
+const LOG_RANGE: f32 = 1e-3;
+/// A period votes when it stands this far over the mean of all periods, and with no more weight than the limit.
+const VOTE_THRESHOLD: f32 = 2.5;
+const VOTE_LIMIT: f32 = 8.0;
+const VOTE_FFT: usize = 1024;
+
+/// For each pitch period, the sum of the frames' phasors, referred to offset zero.
+#[derive(Clone, Debug, Default)]
+struct Phasors(Vec<Complex64>);
+
+impl std::ops::AddAssign for Phasors {
+    fn add_assign(&mut self, other: Self) {
+        self.0.resize(self.0.len().max(other.0.len()), Complex64::ZERO);
+        self.0.iter_mut().zip(other.0).for_each(|(sum, phasor)| *sum += phasor);
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Comb {
+    phasors: Phasors,
+    /// Of the votes for a frequency that is not the carrier.
+    variance: f64,
+}
+
+additive!(Comb { phasors, variance });
+
+/// The best reading of a station as SSB. Scores are in standard deviations of chance.
+#[derive(Clone, Copy, Debug)]
+pub struct Sideband {
+    pub upper: bool,
+    pub carrier_hz: f64,
+    pub votes: f64,
+    /// The lead over the best carrier on the other side, and over any other on the same side.
+    pub side_lead: f64,
+    pub carrier_lead: f64,
+}
+
+vectorised! {
+    /// The logarithm from the bits of the float, which is close enough to find a comb in.
+    fn log_spectrum(powers: &[f32], floor: f32, output: &mut [Complex32]) {
+        let base = floor.to_bits() as i32;
+        for (output, power) in output.iter_mut().zip(powers) {
+            *output = Complex32::from(((power + floor).to_bits() as i32 - base) as f32 / (1 << 23) as f32);
+        }
+    }
+}
+
+/// How unlike a voice it is to have a carrier here. `share_within` gives the share of the energy
+/// that lies less than some distance from the carrier, on the voice's side.
+fn implausibility(share_within: impl Fn(f64) -> f64) -> f64 {
+    // Nothing lies at or behind the carrier; a voice begins within 700 Hz of it, has much of its power
+    // in the first formant, and ends by 3.5 kHz.
+    let behind = 25.0 * share_within(40.0);
+    let late = 3.0 * (1.0 - share_within(700.0) / 0.12).max(0.0);
+    let top_heavy = 4.0 * (0.75 - share_within(1_400.0)).max(0.0);
+    let beyond = 25.0 * (1.0 - share_within(3_600.0));
+    behind + late + top_heavy + beyond
+}
+
+impl Comb {
+    pub fn measure(chunk: &Chunk, meters: &mut Meters) -> Self {
+        let padding = || std::iter::repeat_n(Complex32::ZERO, WINDOW / 4);
+        let samples: Vec<Complex32> =
+            padding().chain(chunk.samples.iter().step_by(2).copied()).chain(padding()).collect();
+        let window = crate::vector::paired(meters.speech_window.iter().copied());
+        let bin_noise = 0.375 * WINDOW as f32 * (RATE_HZ / chunk.noise_bandwidth_hz) as f32;
+        let loudest = chunk.blocks.iter().map(|block| block.power).fold(0.0, larger);
+        let (mut spectrum, mut bins) = ([Complex32::ZERO; FFT], [0.0; FFT]);
+        let mut phasors = [Complex32::ZERO; PERIODS.end];
+        let mut variance = 0.0;
+        for (index, frame) in samples.windows(WINDOW).step_by(HOP).enumerate() {
+            let middle = &chunk.powers[2 * index * HOP..];
+            let middle = &middle[..WINDOW.min(middle.len())];
+            if sum(middle) < middle.len() as f32 * larger(1.1, QUIET_FRAME * loudest) {
+                continue;
+            }
+            crate::vector::weigh(frame, &window, &mut spectrum);
+            spectrum[WINDOW..].fill(Complex32::ZERO);
+            meters.fft_512.run(&mut spectrum);
+            powers(&spectrum, &mut bins);
+            log_spectrum(&bins, larger(4.0 * bin_noise, LOG_RANGE * peak(&bins)), &mut spectrum);
+            meters.fft_512.run(&mut spectrum);
+            powers(&spectrum[PERIODS], &mut bins[PERIODS]);
+            let mean = sum(&bins[PERIODS]) / PERIODS.len() as f32;
+            let mut weights = 0.0;
+            for period in PERIODS.filter(|&period| bins[period] > VOTE_THRESHOLD * mean) {
+                let weight = (bins[period] / mean - VOTE_THRESHOLD).min(VOTE_LIMIT);
+                phasors[period] += spectrum[period] * (weight / bins[period].sqrt());
+                weights += weight;
+            }
+            variance += f64::from(weights * weights) / 2.0;
+        }
+        let referred = |period: usize| {
+            Complex64::new(phasors[period].re.into(), phasors[period].im.into())
+                * turned(-chunk.center_hz * period as f64 / RATE_HZ)
+        };
+        Self { phasors: Phasors(PERIODS.map(referred).collect()), variance }
+    }
+
+    /// The votes for each frequency from `first_hz` up.
+    fn votes(&self, first_hz: f64) -> Vec<f32> {
+        static INVERSE: LazyLock<Arc<dyn rustfft::Fft<f32>>> =
+            LazyLock::new(|| rustfft::FftPlanner::new().plan_fft_inverse(VOTE_FFT));
+        let mut votes = vec![Complex32::ZERO; VOTE_FFT];
+        for (period, phasor) in PERIODS.zip(&self.phasors.0) {
+            votes[period] = single(phasor * turned(first_hz * period as f64 / RATE_HZ) / self.variance.sqrt());
+        }
+        INVERSE.process(&mut votes);
+        votes.iter().map(|vote| vote.re).collect()
+    }
+
+    /// The votes for one carrier.
+    pub fn votes_for(&self, carrier_hz: f64) -> f64 {
+        let votes = PERIODS
+            .zip(&self.phasors.0)
+            .map(|(period, phasor)| (phasor * turned(carrier_hz * period as f64 / RATE_HZ)).re);
+        super::share(votes.sum(), self.variance.sqrt())
+    }
+
+    /// `None` if no frame was voiced.
+    pub fn sideband(&self, spread: &Spread) -> Option<Sideband> {
+        if self.variance <= 0.0 {
+            return None;
+        }
+        let first_hz = spread.quantile_hz(0.5) - RATE_HZ / 2.0;
+        let votes = self.votes(first_hz);
+        let tops = (1..VOTE_FFT - 1).filter(|&at| votes[at] > votes[at - 1] && votes[at] >= votes[at + 1]);
+        let candidates = tops.map(|at| {
+            let carrier_hz =
+                first_hz + (at as f64 + vertex(votes[at - 1], votes[at], votes[at + 1])) * RATE_HZ / VOTE_FFT as f64;
+            let upper = at < VOTE_FFT / 2;
+            let penalty = implausibility(|hz| {
+                if upper { spread.share_below(carrier_hz + hz) } else { 1.0 - spread.share_below(carrier_hz - hz) }
+            });
+            let votes = f64::from(votes[at]);
+            // The shape of the spectrum keeps its say however many frames have voted.
+            (
+                votes - penalty * (votes / 8.0).max(1.0),
+                Sideband { upper, carrier_hz, votes, side_lead: 0.0, carrier_lead: 0.0 },
+            )
+        });
+        let mut candidates: Vec<_> = candidates.collect();
+        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (&(score, best), others) = candidates.split_first()?;
+        let lead =
+            |upper: bool| score - others.iter().find(|other| other.1.upper == upper).map_or(0.0, |other| other.0);
+        Some(Sideband { side_lead: lead(!best.upper), carrier_lead: lead(best.upper), ..best })
+    }
+}

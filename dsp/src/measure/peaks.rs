@@ -1,0 +1,50 @@
+//! The peak of a noisy waveform: deviation or depth.
+
+use super::Estimate;
+
+const KEPT: usize = 32;
+/// The highest block is passed over, since it may be a click; in a long over, one more in this many.
+const BLOCKS_PER_OUTLIER: f64 = 400.0;
+/// Fewer blocks than this (a tenth of a second) say nothing about a voice's peaks.
+const FEWEST_BLOCKS: f64 = 6.0;
+
+/// The highest few of the peaks of 16 ms blocks, each with the noise that rode on it.
+#[derive(Clone, Debug, Default)]
+pub struct Peaks {
+    highest: Vec<Estimate>,
+    blocks: f64,
+}
+
+impl std::ops::AddAssign for Peaks {
+    fn add_assign(&mut self, other: Self) {
+        self.blocks += other.blocks;
+        other.highest.into_iter().for_each(|peak| self.keep(peak));
+    }
+}
+
+impl Peaks {
+    pub fn note(&mut self, peak: f32, sigma: f64) {
+        self.blocks += 1.0;
+        self.keep(Estimate { value: peak.into(), sigma });
+    }
+
+    fn keep(&mut self, peak: Estimate) {
+        // Ranked by what is surely there, so that the noise in a fade does not come first.
+        let sure = |peak: &Estimate| peak.value - 2.0 * peak.sigma;
+        let rank = self.highest.partition_point(|higher| sure(higher) > sure(&peak));
+        if rank < KEPT {
+            self.highest.truncate(KEPT - 1);
+            self.highest.insert(rank, peak);
+        }
+    }
+
+    /// Noise lifts the highest of many equal peaks further than it lifts a lone one, so the
+    /// correction grows with the number of peaks near the top.
+    pub fn peak(&self) -> Option<Estimate> {
+        let rank = (1 + (self.blocks / BLOCKS_PER_OUTLIER) as usize).min(KEPT - 1);
+        let top = *self.highest.get(rank).filter(|_| self.blocks >= FEWEST_BLOCKS)?;
+        let near = self.highest.iter().filter(|peak| peak.value > top.value - 1.2 * top.sigma).count();
+        let lift = 0.85 * (near as f64 / (rank + 1) as f64).ln().max(0.0) + 0.4 * (rank as f64).ln();
+        Some(Estimate { value: (top.value - lift * top.sigma).max(0.0), sigma: top.sigma })
+    }
+}

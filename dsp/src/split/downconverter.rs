@@ -1,0 +1,72 @@
+//! The front end alone, for saving the band in fewer samples.
+
+use num_complex::Complex32;
+
+use super::Ratio;
+use super::resampler::Resampler;
+use crate::config::USABLE_SHARE;
+use crate::{Config, ConfigError, Samples};
+
+/// Any rate from the least that will do to twice this much above it is as good as another.
+const RATE_TOLERANCE: f64 = 0.03;
+
+/// Shifts and decimates an input to its observed range. Analysing the output observes the same
+/// range again. Where there is nothing to gain, the rate and the centre stay as they are.
+pub struct Downconverter {
+    resampler: Resampler,
+    sample_rate_hz: f64,
+    center_hz: f64,
+    ratio: Ratio,
+    taken: u64,
+    given: u64,
+}
+
+impl Downconverter {
+    /// Plans the conversion.
+    pub fn new(config: &Config) -> Result<Self, ConfigError> {
+        let (low_hz, high_hz) = config.observed_hz()?.into_inner();
+        let wanted_hz = (high_hz - low_hz) / USABLE_SHARE / (1.0 - RATE_TOLERANCE);
+        let (wanted_hz, tolerance, center_hz) = if wanted_hz * (1.0 + RATE_TOLERANCE) < config.sample_rate_hz {
+            (wanted_hz, RATE_TOLERANCE, (low_hz + high_hz) / 2.0)
+        } else {
+            (config.sample_rate_hz, 0.0, config.center_hz)
+        };
+        let width_hz = wanted_hz * (1.0 - tolerance) * USABLE_SHARE;
+        let ratio = Ratio::cheapest(config.sample_rate_hz, wanted_hz, tolerance.max(1e-12), width_hz)
+            .ok_or(ConfigError::SampleRate(config.sample_rate_hz))?;
+        let shift_hz = center_hz - config.center_hz;
+        let pass_hz = shift_hz - width_hz / 2.0..=shift_hz + width_hz / 2.0;
+        let resampler = Resampler::new(ratio, config.sample_rate_hz, pass_hz, shift_hz);
+        let sample_rate_hz = ratio.output_rate_hz(config.sample_rate_hz);
+        Ok(Self { resampler, sample_rate_hz, center_hz, ratio, taken: 0, given: 0 })
+    }
+
+    /// The output's sample rate.
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.sample_rate_hz
+    }
+
+    /// The output's centre.
+    pub fn center_hz(&self) -> f64 {
+        self.center_hz
+    }
+
+    /// Appends to `output`, whose first sample has the time of the input's first.
+    pub fn push(&mut self, samples: Samples<'_>, output: &mut Vec<Complex32>) {
+        self.taken += samples.len() as u64;
+        self.resampler.push(samples, |block| {
+            self.given += block.output.len() as u64;
+            output.extend_from_slice(block.output);
+        });
+    }
+
+    /// Appends what the filter still holds.
+    pub fn finish(mut self, output: &mut Vec<Complex32>) {
+        let due = u128::from(self.taken) * self.ratio.output as u128 / self.ratio.input as u128;
+        let length = output.len() + (due as u64 - self.given) as usize;
+        while output.len() < length {
+            self.resampler.flush(|block| output.extend_from_slice(block.output));
+        }
+        output.truncate(length);
+    }
+}

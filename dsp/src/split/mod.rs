@@ -1,0 +1,90 @@
+//! Samples in, 10 kHz channels out: decode, shift and resample, blank impulses, channelize.
+
+mod blanker;
+mod channelizer;
+mod decode;
+mod downconverter;
+mod frame;
+mod ratio;
+mod resampler;
+
+pub use channelizer::channel_gain;
+pub use downconverter::Downconverter;
+pub use frame::Frame;
+pub use ratio::Ratio;
+
+use crate::grid::{FRAME_TICKS, Grid};
+use crate::{Config, ConfigError, Samples};
+use blanker::Blanker;
+use channelizer::Channelizer;
+use decode::Headroom;
+use resampler::Resampler;
+
+/// Splits an input into channels 10 kHz apart.
+///
+/// The observed range is shifted and resampled to a multiple of 10 kHz, ignition pulses are
+/// blanked, and a polyphase FFT bank makes the channels: flat within 0.1 dB to ±4 kHz, and over
+/// 80 dB down from the neighbour's centre on. Filter delays are taken out of the time axis; a frame
+/// comes out a few milliseconds after its last sample went in.
+pub struct Splitter {
+    resampler: Resampler,
+    bank: Bank,
+    frames_per_sample: f64,
+    samples: u64,
+}
+
+struct Bank {
+    headroom: Headroom,
+    blanker: Blanker,
+    channelizer: Channelizer,
+    frames: u64,
+}
+
+impl Bank {
+    fn take(&mut self, block: resampler::Block<'_>, emit: &mut impl FnMut(Frame)) {
+        self.headroom.note(block.input);
+        self.blanker.push(block.output, |clean| {
+            self.channelizer.push(clean, |mut frame| {
+                (frame.peak, frame.clipped) = self.headroom.take();
+                self.frames += 1;
+                emit(frame);
+            });
+        });
+    }
+}
+
+impl Splitter {
+    /// Plans the filters, which takes some milliseconds.
+    pub fn new(config: &Config) -> Result<Self, ConfigError> {
+        let grid = Grid::new(config)?;
+        let from_center = |hz: &f64| hz - config.center_hz;
+        let pass_hz = from_center(grid.observed_hz.start())..=from_center(grid.observed_hz.end());
+        let resampler = Resampler::new(grid.ratio, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz));
+        let channelizer = Channelizer::new(grid.branches, grid.channels);
+        let bank = Bank { headroom: Headroom::default(), blanker: Blanker::new(grid.branches), channelizer, frames: 0 };
+        let frames_per_sample = grid.tick_rate_hz() / FRAME_TICKS as f64 / config.sample_rate_hz;
+        Ok(Self { resampler, bank, frames_per_sample, samples: 0 })
+    }
+
+    /// Hands each frame that `samples` complete to `emit`.
+    pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Frame)) {
+        self.samples += samples.len() as u64;
+        self.resampler.push(samples, |block| self.bank.take(block, &mut emit));
+    }
+
+    /// Hands over the whole frames that the filters still hold.
+    pub fn finish(mut self, mut emit: impl FnMut(Frame)) {
+        let whole_frames = (self.samples as f64 * self.frames_per_sample + 1e-6) as u64;
+        let mut missing = whole_frames.saturating_sub(self.bank.frames);
+        while missing > 0 {
+            self.resampler.flush(|block| {
+                self.bank.take(block, &mut |frame| {
+                    if missing > 0 {
+                        missing -= 1;
+                        emit(frame);
+                    }
+                });
+            });
+        }
+    }
+}
