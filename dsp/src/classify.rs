@@ -4,7 +4,7 @@
 //! among real stations. The confidence is the chance that all answers on the way were right.
 
 use crate::Mode;
-use crate::measure::{Evidence, Sideband};
+use crate::measure::{Estimate, Evidence, Sideband};
 
 /// Below this the answer is `unknown`.
 const LEAST_CONFIDENCE: f64 = 0.6;
@@ -14,18 +14,24 @@ pub const SURE: f64 = 2.5;
 /// Midway between FM (1) and speech or keying (near 2), within 64 ms and within half a second.
 const FAST_KURTOSIS: f64 = 1.3;
 const SLOW_KURTOSIS: f64 = 1.85;
-/// Modulation is seen when it stands this far out of the noise, and is more than hum and phase noise.
-const SEEN: f64 = 2.8;
-const LEAST_MODULATION: f64 = 4e-4;
-/// In-phase power over the carrier's: a tone at 100% has 0.5, and on-off keying about 1.
-const KEYING_MODULATION: f64 = 0.56;
+/// Even overdriven AM stays under this; pulses do not.
+const AM_KURTOSIS: f64 = 2.6;
+/// The audio's power over the carrier's in a usual AM or FM voice, and in a carrier's own hum and phase noise.
+const USUAL_MODULATION: f64 = 0.07;
+const INCIDENTAL_MODULATION: f64 = 1.5e-4;
+/// AM may have this much in quadrature for each part in phase, and FM this much the other way round.
+const AM_QUADRATURE: f64 = 0.35;
+const FM_IN_PHASE: f64 = 1.2;
+/// Data puts more than this into its sidebands; speech seldom does for long.
+const DEEP_MODULATION: f64 = 0.25;
 /// Between the steady sidebands of data and the moving ones of speech.
 const SYLLABIC: f64 = 0.07;
 const FLUTTER: f64 = 0.12;
 const PURE_TONE: f64 = 0.8;
 /// Fewer keyings than this are somebody tapping the key.
 const MORSE_KEYINGS: u32 = 5;
-const VOICED: f64 = 3.0;
+/// What chance gives the best of the plausible carriers of something that is no voice.
+const VOICED: f64 = 0.7;
 
 /// What the evidence amounts to.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,48 +79,52 @@ fn is_morse(evidence: &Evidence, keyings: u32) -> bool {
         && evidence.motion.sideband_share().above(0.06, 0.0) < 2.0
 }
 
-/// Speech or a test tone makes `voice`; steady modulation of any other kind is data. `faint`
-/// modulation, too weak to watch, is taken for speech, since data always modulates deeply.
-fn voice_or_data(evidence: &Evidence, voice: Mode, purity: f64, faint: bool) -> (Mode, f64) {
-    let syllabic = evidence.motion.syllabic();
+/// Speech or a test tone makes `voice`; steady modulation of any other kind is data. Shallow
+/// modulation is taken for speech unless it is plainly steady, since data modulates deeply.
+fn voice_or_data(evidence: &Evidence, voice: Mode) -> (Mode, f64) {
+    let (depth, purity) = match voice {
+        Mode::Am => (evidence.carrier.modulation().0, evidence.carrier.purity.value()),
+        _ => (evidence.motion.sideband_share().value, evidence.fm.purity.value()),
+    };
+    let deep = depth > DEEP_MODULATION;
+    // A toy's square wave is nearly a tone, and its frames beat a little with ours.
+    let toy_like = deep && voice == Mode::Am;
+    let (pure, syllabic) = if toy_like { (0.97, 4.0 * SYLLABIC) } else { (PURE_TONE, SYLLABIC) };
     let brevity = 1.0 + 0.3 / evidence.envelope.seconds.max(0.05);
-    let moving = syllabic.above(SYLLABIC, 0.015 * brevity);
-    if purity > PURE_TONE || (faint && moving > -SURE) {
+    let moving = evidence.motion.syllabic().above(syllabic, 0.2 * syllabic * brevity);
+    // With nothing to go by, deep modulation of the amplitude is keying.
+    let moving = moving + if toy_like { -1.0 } else if deep { 0.0 } else { SURE };
+    if purity > pure {
         (voice, 1.0)
-    } else if moving > 0.0 {
-        (voice, chance(moving))
     } else {
-        (Mode::Data, chance(-moving))
+        (if moving > 0.0 { voice } else { Mode::Data }, chance(moving.abs()))
     }
 }
 
-/// A station with a steady line.
+/// The log of how much likelier the two parts of the modulation are if it is mainly in the first, with up
+/// to `spill` times as much in the second, than if there is none.
+fn likelihood(main: Estimate, other: Estimate, spill: f64) -> f64 {
+    let sigma = main.sigma.hypot(INCIDENTAL_MODULATION);
+    let (main, other, usual) = (main.value / sigma, other.value / sigma, USUAL_MODULATION / sigma);
+    // The depth is not known, only that it is positive and of the usual order.
+    let shrink = usual * usual / (1.0 + usual * usual);
+    let of_main = shrink * main * main / 2.0 - (1.0 + usual * usual).ln() / 2.0 + (2.0 * chance(main * shrink.sqrt())).max(1e-300).ln();
+    let spilt = other.clamp(0.0, spill * main.max(0.0));
+    of_main + shrink * (spilt * other - spilt * spilt / 2.0) - spilt.ln_1p()
+}
+
+/// A station with a steady line: AM, FM or a bare carrier, whichever is likeliest.
 fn with_carrier(evidence: &Evidence) -> (Mode, f64) {
-    let carrier = &evidence.carrier;
-    let (in_phase, quadrature) = carrier.modulation();
-    let (contrast, line) = (carrier.contrast(), carrier.line_share());
-    let sidebands = evidence.motion.sideband_share().above(LEAST_MODULATION, 0.01);
-    if contrast > SEEN && in_phase > 2.0 * quadrature && (in_phase > LEAST_MODULATION || contrast < 3.0 * SEEN) {
-        if in_phase > KEYING_MODULATION
-            && line < 1.0 / (1.0 + KEYING_MODULATION)
-            && evidence.motion.syllabic().above(0.3, 0.0) < SURE
-        {
-            return (Mode::Data, chance(contrast - SEEN));
-        }
-        let (mode, confidence) = voice_or_data(evidence, Mode::Am, carrier.purity.value(), in_phase < 0.3);
-        return (mode, confidence * chance(contrast - 1.5));
-    }
-    let in_quadrature = contrast < -SEEN && (quadrature > LEAST_MODULATION || contrast > -3.0 * SEEN);
-    if in_quadrature || (sidebands > 2.0 * SEEN && is_constant(evidence) > 0.0) {
-        let (mode, confidence) = voice_or_data(evidence, Mode::Fm, evidence.fm.purity.value(), line > 0.55);
-        return (mode, confidence * chance((-contrast - 1.5).max(is_constant(evidence))));
-    }
-    if sidebands > 2.0 * SEEN {
-        return (Mode::Unknown, 0.0);
-    }
-    // The weaker the station, the likelier that it has modulation which cannot be seen.
-    let hidden = (-evidence.envelope.snr() * evidence.envelope.seconds.sqrt()).exp();
-    (Mode::Carrier, 1.0 - hidden * chance(contrast.abs() - 1.0))
+    // A tap on the key is too short to carry anything.
+    let Some([in_phase, quadrature]) = evidence.carrier.speech() else { return (Mode::Carrier, 0.8) };
+    let am = likelihood(in_phase, quadrature, AM_QUADRATURE);
+    let fm = likelihood(quadrature, in_phase, FM_IN_PHASE);
+    let (mode, best) = [(Mode::Am, am), (Mode::Fm, fm)].into_iter().fold((Mode::Carrier, 0.0), |a, b| if b.1 > a.1 { b } else { a });
+    let likeliest = 1.0 / [0.0, am, fm].iter().map(|other| (other - best).exp()).sum::<f64>();
+    let greatest_kurtosis = if mode == Mode::Fm { FAST_KURTOSIS } else { AM_KURTOSIS };
+    let fits = chance(SURE - evidence.envelope.fast_kurtosis().above(greatest_kurtosis, 0.03));
+    let (mode, kind) = if mode == Mode::Carrier { (mode, 1.0) } else { voice_or_data(evidence, mode) };
+    (mode, likeliest * kind * if mode.is_voice() { fits } else { 1.0 })
 }
 
 /// A station with a constant envelope and no line.
@@ -123,7 +133,7 @@ fn angle_modulated(evidence: &Evidence) -> (Mode, f64) {
         // It wanders or shifts within a few hundred hertz.
         return (if evidence.carrier.offset_hz().sigma > 15.0 { Mode::Carrier } else { Mode::Data }, 0.7);
     }
-    voice_or_data(evidence, Mode::Fm, evidence.fm.purity.value(), false)
+    voice_or_data(evidence, Mode::Fm)
 }
 
 /// A station with no carrier, whose envelope moves.
@@ -134,7 +144,7 @@ fn without_carrier(evidence: &Evidence, sideband: Option<Sideband>) -> (Mode, f6
     }
     let Some(sideband) = sideband else { return (Mode::Unknown, 0.0) };
     let mode = if sideband.upper { Mode::Usb } else { Mode::Lsb };
-    (mode, chance(2.0 * (sideband.votes - VOICED)) * chance(sideband.side_lead))
+    (mode, chance(2.0 * (sideband.votes - VOICED)) * chance(1.3 * sideband.side_lead))
 }
 
 /// `keyings` is the number of times that the station came on.

@@ -31,7 +31,7 @@ const SHADOW: f64 = 30.0;
 const SKIRT_REACH_HZ: f64 = 40e3;
 /// Splatter rises and falls with the skirt that it rides on.
 const SKIRT_CORRELATION: f64 = 0.6;
-/// A station whose skirts, this far out on both sides, are this far over the band's noise, spreads across the band.
+/// Keying whose skirts, this far out on both sides, are this far over the band's noise, spreads across the band.
 const SPREAD_HZ: f64 = 15e3;
 const SPREAD_OVER_NOISE: f32 = 10.0;
 /// Hum and drifting offset stay this close to the receiver's centre.
@@ -85,6 +85,7 @@ struct Parent {
     center_hz: f64,
     over_own: f64,
     first_frame: u64,
+    mode: Mode,
 }
 
 /// Whether the chunk is the complex conjugate of what lies opposite it about the receiver's centre.
@@ -190,7 +191,7 @@ pub fn examine(
         .map(|other| Parent {
             center_hz: other.extent.center_hz,
             over_own: other.extent.power / power,
-            first_frame: other.frames.start,
+            first_frame: other.frames.start, mode: other.mode,
         })
         .collect();
     parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));
@@ -225,7 +226,7 @@ pub fn examine(
         }),
         under_spread: caused_by(&|parent, _| {
             let together = parent.first_frame.abs_diff(own.frames.start) <= TOGETHER || chunk.signal < 4.0;
-            together && spreads(band, frames.clone(), parent.center_hz)
+            parent.mode == Mode::Data && together && spreads(band, frames.clone(), parent.center_hz)
         }),
     }
 }
@@ -240,7 +241,7 @@ pub fn cause(over: &Over, grid: &Grid) -> Option<(Cause, Option<f64>)> {
         (Cause::Intermodulation, suspicion.product, true),
         (Cause::Splatter, suspicion.shadowed, true),
         (Cause::Splatter, suspicion.follows_skirt, !plain_station),
-        (Cause::Splatter, suspicion.under_spread, !voice),
+        (Cause::Splatter, suspicion.under_spread, !plain_station),
     ];
     let caused = signs
         .into_iter()

@@ -28,6 +28,7 @@ pub struct Footprint {
     pub extent: Extent,
     /// Ends at `u64::MAX` while the burst lasts.
     pub frames: Range<u64>,
+    pub mode: Mode,
     /// The power that it had when a stronger station covered it.
     covered: f32,
 }
@@ -35,6 +36,11 @@ pub struct Footprint {
 impl Footprint {
     pub fn holds(&self, offset_hz: f64) -> bool {
         (offset_hz - self.extent.center_hz).abs() <= self.extent.claim_hz
+    }
+
+    pub fn repeats(&self, other: &Self) -> bool {
+        let same_place = (self.extent.center_hz - other.extent.center_hz).abs() < other.extent.claim_hz / 3.0;
+        other.id < self.id && other.frames.end == u64::MAX && same_place
     }
 
     pub fn cells(&self, spectrogram: &Spectrogram) -> Range<usize> {
@@ -67,14 +73,17 @@ fn is_hum_beside_a_station(band: &Band, onset: &Onset) -> bool {
 }
 
 impl Burst {
-    pub fn open(band: &Band, tools: &mut Tools, id: u64, onset: &Onset, others: &[Footprint]) -> Self {
+    /// `None` if the energy proves to be the outskirts of one of the `others`.
+    pub fn open(band: &Band, tools: &mut Tools, id: u64, onset: &Onset, others: &[Footprint]) -> Option<Self> {
         let narrow = is_hum_beside_a_station(band, onset);
         let extent = match narrow {
             true => Extent::narrow(band, onset.frames.clone(), band.history.grid.dc_hz),
             false => Extent::of(band, onset.frames.clone(), onset.peak_hz),
         };
-        let before =
-            others.iter().filter(|other| other.frames.end <= onset.frames.start && other.holds(extent.center_hz));
+        if others.iter().any(|other| other.frames.end > onset.frames.start && other.holds(extent.center_hz)) {
+            return None;
+        }
+        let before = others.iter().filter(|other| other.frames.end <= onset.frames.start && other.holds(extent.center_hz));
         let before = before.max_by_key(|other| other.frames.end);
         let earliest =
             onset.frames.start.saturating_sub(WINDOW_FRAMES / 2).max(before.map_or(0, |other| other.frames.end));
@@ -82,7 +91,7 @@ impl Burst {
         let presence = Presence::begin(band, &extent, onset.frames.clone(), earliest, background);
         let first_tick = edges::refine(band, tools, &extent, presence.until - 1, first_tick(earliest), true);
         let over = Over::new(id, first_tick, extent.center_hz);
-        Self { id, over, settled: false, extent, presence, first_tick, end: None, on_skirt: onset.on_skirt, narrow }
+        Some(Self { id, over, settled: false, extent, presence, first_tick, end: None, on_skirt: onset.on_skirt, narrow })
     }
 
     pub fn footprint(&self) -> Footprint {
@@ -91,7 +100,7 @@ impl Burst {
             Some((End::Dropped, _)) => (self.presence.until, 0.0),
             Some((End::Covered(power), _)) => (self.presence.until, power),
         };
-        Footprint { id: self.id, extent: self.extent.clone(), frames: nearest_frame(self.first_tick)..end, covered }
+        Footprint { id: self.id, extent: self.extent.clone(), frames: nearest_frame(self.first_tick)..end, mode: self.over.reading.mode, covered }
     }
 
     /// Takes in the frames that have come; after the `last` the burst has ended.

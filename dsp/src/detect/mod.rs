@@ -70,7 +70,7 @@ impl Detector {
         while self.scanner.advance(band, last) {
             let mut taken = self.footprints();
             while let Some(onset) = self.scanner.next_onset(band, &taken).filter(|_| self.bursts.len() < MOST_BURSTS) {
-                let burst = Burst::open(band, &mut self.tools, self.next_id, &onset, &taken);
+                let Some(burst) = Burst::open(band, &mut self.tools, self.next_id, &onset, &taken) else { continue };
                 taken.push(burst.footprint());
                 self.bursts.push(burst);
                 self.next_id += 1;
@@ -95,14 +95,17 @@ impl Detector {
         if !self.bursts.iter().any(Burst::is_due) {
             return;
         }
-        let footprints = self.footprints();
+        let mut footprints = self.footprints();
         let mut report = |over| report::report(&over, &band.history.grid, emit);
-        for burst in &mut self.bursts {
+        for (index, burst) in self.bursts.iter_mut().enumerate().filter(|(_, burst)| burst.is_due()) {
             burst.measure(band, &mut self.tools, &footprints);
+            footprints[index] = burst.footprint();
             if burst.should_settle() {
                 self.joiner.settle(burst, &mut report);
             }
         }
+        // Two bursts that have found their way to the same centre are one station; the older one keeps it.
+        self.bursts.retain(|burst| burst.settled || !footprints.iter().any(|other| burst.footprint().repeats(other)));
         for burst in self.bursts.extract_if(.., |burst| burst.has_ended()) {
             self.ended.push(burst.footprint());
             self.joiner.hold(burst.over);

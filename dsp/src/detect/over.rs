@@ -10,6 +10,7 @@ use crate::measure::{Chunk, Estimate, Evidence, Wanted};
 
 /// After this long a mode that is beyond doubt no longer needs the other modes' measurements.
 const DECIDED_S: f64 = 0.5;
+const SYLLABLE_S: f64 = 0.3;
 /// Above this SNR the discriminator's mean is the best reading of an FM carrier.
 const DISCRIMINATOR_SNR: f64 = 2.0;
 
@@ -71,6 +72,10 @@ impl Over {
 
     /// This over, carried on by a `later` one.
     pub fn joined(mut self, later: Self) -> Self {
+        if !self.covered {
+            // Speech pauses briefly; a longer break may as well be a fade.
+            self.evidence.envelope.pause((later.ticks.start.saturating_sub(self.ticks.end) as f64 / TICK_HZ).min(SYLLABLE_S));
+        }
         self.ticks.end = later.ticks.end.max(self.ticks.end);
         self.keyings += later.keyings - u32::from(self.covered);
         (self.center_hz, self.covered) = (later.center_hz, later.covered);

@@ -92,7 +92,7 @@ pub fn report(over: &Over, grid: &Grid, emit: &mut impl FnMut(Observation)) {
     if std::env::var_os("CBMON_DEBUG").is_some() {
         let e = &over.evidence;
         eprintln!(
-            "DBG {:.2} {:.2} {:.0} {:?} {:.2} snr={:.1} n={} keyed={:.1} line={:.2} lsig={:.0} fk={:.2}/{:.2} sk={:.2}/{:.2} fl={:.2} syl={:.3}/{:.3} sb={:.3}/{:.3} con={:.1} iq={:.3}/{:.3} pur={:.2}/{:.2} ed={} sw={} {:.1?} {:?}",
+            "DBG {:.2} {:.2} {:.0} {:?} {:.2} snr={:.1} n={} keyed={:.1} line={:.2} lsig={:.0} fk={:.2}/{:.2} sk={:.2}/{:.2} fl={:.2} syl={:.3}/{:.3} sb={:.3}/{:.3} con={:.3?} iq={:.3}/{:.3} pur={:.2}/{:.2} ed={} sw={} {:.1?} {:?}",
             grid.seconds_at(over.ticks.start),
             grid.seconds_at(over.ticks.end),
             grid.true_hz(over.carrier_hz().value),
@@ -112,7 +112,7 @@ pub fn report(over: &Over, grid: &Grid, emit: &mut impl FnMut(Observation)) {
             e.motion.syllabic().sigma,
             e.motion.sideband_share().value,
             e.motion.sideband_share().sigma,
-            e.carrier.contrast(),
+            e.carrier.speech().map(|s| (s[0].value, s[1].value, s[0].sigma)),
             e.carrier.modulation().0,
             e.carrier.modulation().1,
             e.carrier.purity.value(),

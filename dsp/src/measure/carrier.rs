@@ -9,7 +9,7 @@ use num_complex::{Complex32, Complex64};
 
 use super::peaks::Peaks;
 use super::purity::Purity;
-use super::{Chunk, Estimate, Meters, additive, share, strongest, vertex};
+use super::{Chunk, Estimate, FLOOR_ERROR, Meters, additive, share, strongest, vertex};
 use crate::grid::{BIN_HZ, FRAME_TICKS, TICK_HZ};
 use crate::vector::{Mixer, peak, vectorised};
 
@@ -27,6 +27,7 @@ const LEAST_LINE: f64 = 0.12;
 const AUDIO_BINS: Range<usize> = 4..48;
 /// Speech has most of its power below this, and is looked for there first.
 const SPEECH_CORNER_HZ: f32 = 1_000.0;
+const MEAN_SPEECH_WEIGHT: f64 = 0.65;
 /// Depth is not read where noise alone would move it by more than this.
 const DEPTH_NOISE_LIMIT: f64 = 0.11;
 
@@ -44,9 +45,13 @@ pub struct Carrier {
     reference: f64,
     in_phase: f64,
     quadrature: f64,
-    /// In phase less quadrature, weighted as speech would be, in units of the noise.
-    contrast: f64,
-    contrast_variance: f64,
+    /// The same two parts weighted as speech would be, in units of the noise; their variance, their
+    /// noise, and what speech with as much power as the carrier would add.
+    speech_in_phase: f64,
+    speech_quadrature: f64,
+    speech_variance: f64,
+    speech_noise: f64,
+    speech_gain: f64,
     /// Times that the carrier went off or came on, and the time that it was off.
     pub edges: u32,
     pub off_s: f64,
@@ -63,8 +68,7 @@ additive!(Carrier {
     reference,
     in_phase,
     quadrature,
-    contrast,
-    contrast_variance,
+    speech_in_phase, speech_quadrature, speech_variance, speech_noise, speech_gain,
     edges,
     off_s,
     depth,
@@ -190,6 +194,7 @@ impl Carrier {
         let weights: Vec<f32> =
             bins.clone().map(|bin| 1.0 / (1.0 + (bin as f32 * BIN_HZ as f32 / SPEECH_CORNER_HZ).powi(3))).collect();
         let weight_squares = f64::from(weights.iter().map(|weight| weight * weight).sum::<f32>());
+        let weight_sum = f64::from(weights.iter().sum::<f32>());
         let bin_noise = BIN_HZ / chunk.noise_bandwidth_hz;
         let scale = chunk.noise * FRAME_TICKS as f64 / TICK_HZ;
         for block in chunk.inner_blocks() {
@@ -203,22 +208,25 @@ impl Carrier {
             let spectrum = &mut modulation[block.samples.clone()];
             meters.fft_256.run(spectrum);
             // With upper and lower sidebands u and l, the two parts are |u ± l*|²/2 = both ± cross.
-            let (mut both, mut cross, mut weighted) = (0.0, 0.0, 0.0);
+            let [mut both, mut cross, mut weighted_both, mut weighted_cross] = [0.0; 4];
             for (bin, weight) in bins.clone().zip(&weights) {
                 let (upper, lower) = (spectrum[bin], spectrum[FRAME_TICKS - bin]);
-                let product = upper.re * lower.re - upper.im * lower.im;
-                (both, cross, weighted) =
-                    (both + upper.norm_sqr() + lower.norm_sqr(), cross + product, weighted + weight * product);
+                let (mean, product) = ((upper.norm_sqr() + lower.norm_sqr()) / 2.0, upper.re * lower.re - upper.im * lower.im);
+                (both, cross) = (both + mean, cross + product);
+                (weighted_both, weighted_cross) = (weighted_both + weight * mean, weighted_cross + weight * product);
             }
             let power = |sum: f32| f64::from(sum) / (FRAME_TICKS * FRAME_TICKS) as f64;
-            let both = power(both) / 2.0 - bin_noise * bins.len() as f64;
+            let both = power(both) - bin_noise * bins.len() as f64;
             self.reference += amplitude * amplitude * scale;
             self.in_phase += (both + power(cross)) * scale;
             self.quadrature += (both - power(cross)) * scale;
             // Sidebands fade with their carrier, so a block counts by the carrier's strength.
             let trust = (amplitude * amplitude).min(1.0);
-            self.contrast += trust * power(weighted) / bin_noise;
-            self.contrast_variance += trust * trust * weight_squares / 2.0;
+            self.speech_in_phase += trust * (power(weighted_both + weighted_cross) / bin_noise - weight_sum);
+            self.speech_quadrature += trust * (power(weighted_both - weighted_cross) / bin_noise - weight_sum);
+            self.speech_variance += trust * trust * weight_squares;
+            self.speech_noise += trust * weight_sum;
+            self.speech_gain += trust * MEAN_SPEECH_WEIGHT * amplitude * amplitude / bin_noise;
         }
     }
 
@@ -243,8 +251,13 @@ impl Carrier {
         (share(self.in_phase, self.reference), share(self.quadrature, self.reference))
     }
 
-    /// In standard deviations of the noise: positive for AM, negative for FM.
-    pub fn contrast(&self) -> f64 {
-        share(self.contrast, self.contrast_variance.sqrt())
+    /// The same for speech, with what the noise leaves uncertain; `None` if there was no reference.
+    pub fn speech(&self) -> Option<[Estimate; 2]> {
+        // An error of the floor moves both parts alike, and the noise cannot be less than the weaker.
+        let floor_error = FLOOR_ERROR * self.speech_noise;
+        let shift = self.speech_in_phase.min(self.speech_quadrature).clamp(-floor_error, floor_error) / 2.0;
+        let sigma = self.speech_variance.sqrt().hypot(floor_error / 3.0) / self.speech_gain;
+        let part = |sum: f64| Estimate { value: (sum - shift) / self.speech_gain, sigma };
+        (self.speech_gain > 0.0).then(|| [self.speech_in_phase, self.speech_quadrature].map(part))
     }
 }

@@ -1,13 +1,12 @@
 //! Power, and how the envelope moves: not at all in FM, and down to nothing between SSB syllables.
 
-use super::{Chunk, Estimate, additive, share};
+use super::{Chunk, Estimate, FLOOR_ERROR, additive, share};
 use crate::grid::TICK_HZ;
 use crate::vector::{peak, sum_of_squares};
 
 /// 64 ms: shorter than a syllable or a fade, and long enough to average the noise.
 const GROUP_BLOCKS: usize = 4;
-/// How well the noise floor is known.
-const FLOOR_ERROR: f64 = 0.03;
+
 
 /// The greatest of some powers, with the noise at the time.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +37,7 @@ impl Crest {
 #[derive(Clone, Debug, Default)]
 pub struct Envelope {
     pub seconds: f64,
+    pauses_s: f64,
     energy: f64,
     energy_variance: f64,
     noise_energy: f64,
@@ -55,8 +55,7 @@ pub struct Envelope {
 }
 
 additive!(Envelope {
-    seconds,
-    energy,
+    seconds, pauses_s, energy,
     energy_variance,
     noise_energy,
     density_integral,
@@ -114,6 +113,14 @@ impl Envelope {
         envelope
     }
 
+    /// Takes note that the station, as measured so far, was silent for a while: it fell and rose again.
+    pub fn pause(&mut self, seconds: f64) {
+        self.pauses_s += seconds;
+        let square = self.power().value.powi(2) / TICK_HZ;
+        self.changes += 2.0 * square;
+        self.change_scale += square;
+    }
+
     /// Mean power over the time that was measured.
     pub fn power(&self) -> Estimate {
         let sigma = self.energy_variance.sqrt().hypot(FLOOR_ERROR * self.noise_energy);
@@ -148,7 +155,7 @@ impl Envelope {
 
     /// The same within half a second, where syllables raise it to 3 and more.
     pub fn slow_kurtosis(&self) -> Estimate {
-        self.kurtosis(self.chunk_squares)
+        self.kurtosis(self.chunk_squares * share(self.seconds, self.seconds + self.pauses_s))
     }
 
     /// The squared relative change in power over 64 ms; `None` if the station was too short.

@@ -24,6 +24,9 @@ use crate::band::Band;
 use crate::fft::Fft;
 use crate::fir::hann;
 
+/// How well the noise floor is known.
+const FLOOR_ERROR: f64 = 0.03;
+
 /// A measurement and its standard deviation.
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {

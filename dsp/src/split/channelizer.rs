@@ -114,7 +114,7 @@ mod tests {
 
     /// One channel, shifted to zero.
     fn channel_of(branches: usize, input: &[Complex32], channel: usize) -> Vec<Complex32> {
-        let mut samples = Vec::new();
+        let mut samples: Vec<Complex32> = Vec::new();
         Channelizer::new(branches, branches).push(input, |frame| samples.extend(frame.channel(channel).flatten()));
         let shift = |tick: usize| single(turned(-((channel * tick) as f64) * SPACING_HZ / TICK_HZ));
         samples.iter().enumerate().map(|(tick, sample)| sample * shift(tick)).collect()
