@@ -11,10 +11,10 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// Adds a source of error. One of no size is left out.
+    /// Adds a source of error. One that would print as ±0.0 is left out.
     #[must_use]
     pub fn with(mut self, source: &'static str, uncertainty_db: f64) -> Self {
-        if uncertainty_db > 0.0 {
+        if uncertainty_db >= 0.05 {
             self.terms.push((source, uncertainty_db));
         }
         self

@@ -7,11 +7,12 @@ use cbmon_calib::{Ground, Position};
 use clap::ValueEnum;
 
 use super::station_file::{CRYSTAL_ERRORS_PPM, HEIGHTS_M};
-use crate::text::quantity::parse_number;
+use crate::text::quantity::{parse_hz, parse_number};
 
 /// With the demo's station file, 4 W from here arrives at -30 dBFS.
 const DEMO_DISTANCE_M: f64 = 8e3;
 const DISTANCES_M: RangeInclusive<f64> = 0.0..=1e6;
+const MARGINS_HZ: RangeInclusive<f64> = 10e3..=2e6;
 const POWER: &str = "Judging power";
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -19,6 +20,9 @@ pub struct RuleArgs {
     /// The band plan: cept, de, pl, uk, us, or a TOML file of your own [default: cept]
     #[arg(long, value_name = "NAME|FILE")]
     pub(super) plan: Option<String>,
+    /// How far to watch beyond the plan's bands; 600k takes in the British channels from cept [default: 155k]
+    #[arg(long, value_name = "FREQUENCY", value_parser = parse_margin)]
+    pub(super) margin: Option<f64>,
     /// The receiver's crystal error; positive is fast, so that signals read low. Given (0 too), frequencies
     /// count as good to 2 ppm, otherwise to 50
     #[arg(long, allow_negative_numbers = true, value_parser = |text: &str| parse_within(text, CRYSTAL_ERRORS_PPM))]
@@ -111,6 +115,7 @@ impl RuleArgs {
         let number = |value: Option<f64>| value.map(|value| value.to_string());
         let single = [
             ("--plan", self.plan.clone()),
+            ("--margin", number(self.margin)),
             ("--ppm", number(self.ppm)),
             ("--calibration", self.calibration.as_ref().map(|path| path.display().to_string())),
             ("--min-distance", number(self.min_distance)),
@@ -139,6 +144,10 @@ pub fn parse_within(text: &str, range: RangeInclusive<f64>) -> Result<f64, Strin
     Some(parse_number(text)?)
         .filter(|value| range.contains(value))
         .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
+}
+
+fn parse_margin(text: &str) -> Result<f64, String> {
+    Some(parse_hz(text)?).filter(|hz| MARGINS_HZ.contains(hz)).ok_or_else(|| "it must be from 10k to 2M".into())
 }
 
 fn scoped<T>(text: &str, parse: fn(&str) -> Result<T, String>) -> Result<Scoped<T>, String> {

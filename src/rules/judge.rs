@@ -73,7 +73,10 @@ impl Judge {
         Self::with(&RuleArgs::default(), plan, None)
     }
 
-    pub(super) fn with(args: &RuleArgs, plan: Plan, station: Option<StationFile>) -> Result<Self> {
+    pub(super) fn with(args: &RuleArgs, mut plan: Plan, station: Option<StationFile>) -> Result<Self> {
+        if let Some(margin_hz) = args.margin {
+            plan.set_margin(margin_hz);
+        }
         Ok(Self {
             args: args.clone(),
             site: Site::new(args, &plan, station.as_ref())?,
@@ -87,6 +90,12 @@ impl Judge {
 
     pub fn plan(&self) -> &Plan {
         &self.plan
+    }
+
+    /// Watches further from the band on the side to which an input lies. Call it before the input is analysed.
+    pub fn lean_toward(&mut self, tuning: &Tuning) {
+        let reach_hz = tuning.sample_rate_hz / 2.0;
+        self.plan.lean_toward(&(tuning.center_hz - reach_hz..=tuning.center_hz + reach_hz));
     }
 
     /// The crystal error to correct, from the command line or the station file.

@@ -15,7 +15,7 @@ use crate::event::Event;
 use crate::pipeline::{Pipeline, Remote, Sink, View};
 use crate::rules::{DEFAULT_PLAN, Judge, Plan, Transmission, megahertz};
 use crate::source::Tuning;
-use crate::source::radio::{self, RadioArgs};
+use crate::source::radio::{self, RadioArgs, StreamArgs};
 use crate::source::recording::{self, RecordingArgs};
 use crate::text::printable;
 use crate::text::quantity::{parse_hz, parse_seconds};
@@ -29,6 +29,7 @@ const WEAKEST_SNR_DB: f64 = 20.0;
 const STEADY_DB: f64 = 1.0;
 const STEADY_HZ: f64 = 30.0;
 const MOST_READINGS: usize = 64;
+const INTERRUPTED: &str = "interrupted; nothing was saved";
 
 #[derive(Debug, clap::Args)]
 #[command(mut_group("RecordingArgs", |group| group.requires("recording")))]
@@ -84,14 +85,17 @@ impl ListenArgs {
         if ![-SEARCH_HZ, SEARCH_HZ].iter().all(|edge_hz| plan.watched_hz().contains(&(self.frequency + edge_hz))) {
             plan = Plan::around(self.frequency);
         }
+        let stop = stop_on_signals()?;
         let (source, seconds) = match &self.recording {
             Some(path) => (recording::open(path, &self.format)?, f64::INFINITY),
-            None => (radio::open(&self.radio, plan.watched_hz())?, self.listen),
+            None => {
+                let args = StreamArgs { radio: self.radio.clone(), ..StreamArgs::default() };
+                (radio::stream(&args, &plan, None, &stop)?.context(INTERRUPTED)?, self.listen)
+            }
         };
         let info = source.info();
         info.provenance.iter().for_each(|line| tell(line));
 
-        let stop = stop_on_signals()?;
         let mut pipeline = Pipeline::new(source, Judge::uncalibrated(plan)?, Arc::clone(&stop))?;
         let (sender, result) = bounded(1);
         pipeline.add_sink(Box::new(Listener {
@@ -104,7 +108,7 @@ impl ListenArgs {
         }));
         pipeline.run()?;
         let findings = result.try_recv()?;
-        ensure!(findings.heard_enough || !stop.load(Ordering::Relaxed), "interrupted; nothing was saved");
+        ensure!(findings.heard_enough || !stop.load(Ordering::Relaxed), INTERRUPTED);
         findings.known_signal().with_context(|| format!("no calibration at {} MHz", megahertz(self.frequency)))
     }
 }

@@ -171,8 +171,8 @@ fn add_band(plan: &mut Plan, band: Band) -> Result<()> {
 
 fn check(plan: &Plan) -> Result<()> {
     ensure!(plan.channels().next().is_some(), "it has no channels; give a [[band]], or extends = \"cept\"");
-    let watched_hz = plan.watched_hz();
-    let width_hz = watched_hz.end() - watched_hz.start() - 2.0 * super::WATCH_MARGIN_HZ;
+    let (low_hz, high_hz) = plan.edges_hz();
+    let width_hz = high_hz - low_hz;
     ensure!(
         width_hz <= WIDEST_PLAN_HZ,
         "its bands span {} MHz, and the limit is {}",

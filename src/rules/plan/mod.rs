@@ -29,6 +29,8 @@ pub const BUILT_IN_PLANS: [(&str, &str); 5] = [
 pub(super) const HALF_SLOT_HZ: f64 = 5e3;
 /// Takes in 27.555 MHz, the centre of unlicensed SSB, with its sideband.
 const WATCH_MARGIN_HZ: f64 = 155e3;
+/// From the CEPT band this reaches over the German and British channels, and stops short of other bands.
+const NEIGHBOURHOOD_HZ: f64 = 600e3;
 
 /// A channel, or a place on the raster that is excluded from use.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -105,6 +107,8 @@ pub struct Plan {
     pub other_raster: Option<OtherRaster>,
     /// Where industrial equipment and short-range devices may send too.
     pub shared_hz: Option<RangeInclusive<f64>>,
+    /// How far to watch below and above the bands, if not the usual margin.
+    margins_hz: Option<[f64; 2]>,
     modes: Vec<Mode>,
     /// For each of `bands_hz`, its modes if they are not the plan's.
     band_modes: Vec<Option<Vec<Mode>>>,
@@ -145,11 +149,29 @@ impl Plan {
         }
     }
 
-    /// The plan's bands and 150 kHz and a little more on each side.
+    /// The plan's bands and a margin on each side.
     pub fn watched_hz(&self) -> RangeInclusive<f64> {
+        let [below_hz, above_hz] = self.margins_hz.unwrap_or([WATCH_MARGIN_HZ; 2]);
+        let (low_hz, high_hz) = self.edges_hz();
+        low_hz - below_hz..=high_hz + above_hz
+    }
+
+    pub(super) fn set_margin(&mut self, margin_hz: f64) {
+        self.margins_hz = Some([margin_hz; 2]);
+    }
+
+    /// What an input misses of the watched range on one side is watched on the other, at no extra cost.
+    pub(super) fn lean_toward(&mut self, input_hz: &RangeInclusive<f64>) {
+        let watched_hz = self.watched_hz();
+        let margin = |missed_hz: f64| (WATCH_MARGIN_HZ + missed_hz).clamp(WATCH_MARGIN_HZ, NEIGHBOURHOOD_HZ);
+        let margins_hz = [margin(watched_hz.end() - input_hz.end()), margin(input_hz.start() - watched_hz.start())];
+        self.margins_hz.get_or_insert(margins_hz);
+    }
+
+    fn edges_hz(&self) -> (f64, f64) {
         let low_hz = self.bands_hz.iter().map(|band| *band.start()).fold(f64::MAX, f64::min);
         let high_hz = self.bands_hz.iter().map(|band| *band.end()).fold(f64::MIN, f64::max);
-        low_hz - WATCH_MARGIN_HZ..=high_hz + WATCH_MARGIN_HZ
+        (low_hz, high_hz)
     }
 
     /// The index of the slot that a frequency belongs to.

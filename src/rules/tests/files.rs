@@ -39,6 +39,20 @@ fn built_in_plans_have_their_channels_where_the_tables_put_them() {
 }
 
 #[test]
+fn the_watched_range_leans_toward_an_input_but_never_to_another_band() {
+    let watched_khz = |flags, center_hz, sample_rate_hz| {
+        let mut judge = judge(flags);
+        judge.lean_toward(&Tuning { center_hz, sample_rate_hz, ..Tuning::default() });
+        let watched_hz = judge.plan().watched_hz();
+        [watched_hz.start() / 1e3, watched_hz.end() / 1e3]
+    };
+    assert_eq!(watched_khz("", 27.5e6, 2.4e6), [26_805.0, 27_565.0]);
+    assert_eq!(watched_khz("", 27.6e6, 1e6), [26_805.0, 27_860.0]);
+    assert_eq!(watched_khz("", 100e6, 1e6), [26_805.0, 28_010.0]);
+    assert_eq!(watched_khz("--margin 50k", 27.6e6, 1e6), [26_910.0, 27_460.0]);
+}
+
+#[test]
 fn a_plan_of_ones_own_changes_only_what_it_names() {
     let plan = plan_from("extends = 'cept'\nmodes = ['fm']\n[limits]\nfm_w = 1").unwrap();
     assert_eq!((plan.limits.fm_w, plan.limits.ssb_w, plan.slots.len()), (Some(1.0), Some(12.0), 45));
