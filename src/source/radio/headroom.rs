@@ -45,13 +45,7 @@ impl Headroom {
         Self { window_samples, gain_db: tuning.gain_db, samples: 0, peak: 0.0, told: false, windows_until_warning: 0 }
     }
 
-    pub fn retune(&mut self, tuning: &Tuning) {
-        if tuning.gain_db != self.gain_db {
-            *self = Self::new(tuning);
-        }
-    }
-
-    /// A sentence once for each gain, and now and then while the converter clips.
+    /// A sentence after the first window, and now and then while the converter clips.
     pub fn watch(&mut self, samples: Samples<'_>) -> Option<String> {
         self.peak = self.peak.max(peak(samples));
         self.samples += samples.len();

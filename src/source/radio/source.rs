@@ -68,7 +68,7 @@ impl Radio {
                 if self.outage.is_none() {
                     self.timeline.push(Entry::Loss("gain change"));
                 }
-                self.headroom.retune(&setup.tuning());
+                self.headroom = Headroom::new(&setup.tuning());
                 self.say(Input::Retune(setup.tuning()));
             }
             News::Report(Report::Overflow) if self.outage.is_none() => self.timeline.push(Entry::Loss("overflow")),
