@@ -39,6 +39,7 @@ pub struct Abilities {
 
 pub enum Reading<'a> {
     Samples(Samples<'a>),
+    #[cfg_attr(not(feature = "soapysdr"), expect(dead_code, reason = "rtl_tcp drops samples without a word"))]
     Overflow,
     Nothing,
 }
