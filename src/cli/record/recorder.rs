@@ -21,6 +21,8 @@ use crate::text::quantity::{duration_text, rate_text};
 const DATATYPE: &str = "ci16_le";
 const FULL_SCALE: f32 = 32_768.0;
 const PAIR_BYTES: f64 = 4.0;
+/// A downconverter centres its output midway between two channels of the raster.
+const HALF_SPACING_HZ: f64 = 5e3;
 
 pub struct Files {
     meta: PathBuf,
@@ -52,6 +54,19 @@ impl Files {
     }
 }
 
+/// An analysis looks for the DC spike and mirror images about a recording's centre. So where the radio's own
+/// centre lies in the watched range, the recording keeps it, or they would be taken for stations.
+fn converter_for(tuning: &Tuning, judge: &Judge) -> Result<Downconverter> {
+    let mut config = config_for(tuning, judge);
+    let (center_hz, watch_hz) = (config.center_hz, config.watch_hz.clone());
+    if watch_hz.contains(&center_hz) {
+        let reach_hz = (watch_hz.end() - center_hz).max(center_hz - watch_hz.start());
+        config.watch_hz = center_hz - reach_hz..=center_hz + reach_hz;
+        config.raster_hz = center_hz - HALF_SPACING_HZ;
+    }
+    Ok(Downconverter::new(&config)?)
+}
+
 pub struct Recorder {
     files: Files,
     data: File,
@@ -70,7 +85,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn create(files: Files, info: &InputInfo, judge: Judge) -> Result<Self> {
-        let sample_rate_hz = Downconverter::new(&config_for(&info.tuning, &judge))?.sample_rate_hz();
+        let sample_rate_hz = converter_for(&info.tuning, &judge)?.sample_rate_hz();
         let mut meta = SigmfWriter::new(DATATYPE, &Tuning { sample_rate_hz, ..info.tuning.clone() });
         meta.set("cbmon:ppm_applied", judge.ppm());
         meta.set("core:hw", info.provenance.join(" "));
@@ -125,7 +140,7 @@ impl Recorder {
     }
 
     fn begin_capture(&mut self) -> Result<Downconverter> {
-        let converter = Downconverter::new(&config_for(&self.tuning, &self.judge))?;
+        let converter = converter_for(&self.tuning, &self.judge)?;
         ensure!(converter.sample_rate_hz() == self.sample_rate_hz, "the radio came back with another sample rate");
         let global_index = self.written + (self.skipped_s * self.sample_rate_hz).round() as u64;
         let utc = utc_at(self.start_utc, global_index as f64 / self.sample_rate_hz);

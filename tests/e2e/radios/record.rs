@@ -28,6 +28,18 @@ fn a_recording_holds_the_watched_range_the_gain_and_a_crystal_corrected_once() {
 }
 
 #[test]
+fn a_dc_spike_in_the_watched_range_does_not_become_a_station() {
+    let rig = Rig::new();
+    for plan in ["de", "uk"] {
+        run(&mut rig.cbmon("--ppm 30", &format!("record band --force --duration 1.5 --ppm 30 --plan {plan}")))
+            .succeeded();
+        let outcome = analyze(&rig, &["--plan", plan]);
+        heard_carrier(&outcome, CARRIER_DBFS);
+        assert!(outcome.lines("transmission").iter().all(|line| line["label"] == "19"), "{}", outcome.stdout);
+    }
+}
+
+#[test]
 fn an_unplug_is_kept_as_a_gap_and_times_after_it_are_true() {
     let rig = Rig::keyed_at(4.5);
     run(&mut rig.cbmon("--unplug-at 0.5 --replug-after 1", "record band --duration 5.5")).succeeded();

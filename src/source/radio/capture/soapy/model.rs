@@ -67,8 +67,12 @@ impl Model {
     }
 
     pub fn stream_arguments(self) -> &'static str {
-        // Buffers of 32 ms, not 64, keep the waterfall smooth; twice as many bridge the same time.
-        if matches!(self, Self::Rtl(_)) { "bufflen=131072,buffers=30" } else { "" }
+        // Each queue bridges a second. A dongle's buffers are halved to 32 ms, which keeps the waterfall smooth.
+        match self {
+            Self::Rtl(_) => "bufflen=131072,buffers=30",
+            Self::HackRf => "buffers=60",
+            Self::Other => "",
+        }
     }
 
     pub fn set_gain(self, device: &Device, gain_db: f64) -> Result<f64, Fault> {
