@@ -1,5 +1,7 @@
 //! The screen in a real pseudo-terminal, and `demo` and `play` without one.
 
+#[cfg(all(feature = "soapysdr", target_os = "linux"))]
+mod cost;
 mod plain;
 mod playing;
 mod pseudo_terminal;
