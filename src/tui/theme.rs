@@ -12,8 +12,9 @@ use crate::rules::Verdict;
 pub const BACKGROUND: Color = Color::from_u32(0x0b0d14);
 pub const RAISED: Color = Color::from_u32(0x1a1f2e);
 pub const SELECTION: Color = Color::from_u32(0x1d3550);
-pub const FORBIDDEN: Color = Color::from_u32(0x33121a);
+pub const FORBIDDEN: Color = Color::from_u32(0x2b101a);
 pub const BORDER: Color = Color::from_u32(0x39425c);
+pub const FAINT: Color = Color::from_u32(0x565f7a);
 pub const DIM: Color = Color::from_u32(0x808aa5);
 pub const TEXT: Color = Color::from_u32(0xd5dae8);
 pub const ACCENT: Color = Color::from_u32(0x5cc8ff);
@@ -49,15 +50,31 @@ pub fn badge(color: Color) -> Style {
 /// Steps of the colour map. More could not be told apart, and would make more cells to send.
 const HEAT_STEPS: usize = 64;
 
+/// The same map in 256 colours. The nearest ones would turn the noise into grey with blue specks.
+const INDEXED_HEAT: [u8; 19] =
+    [233, 233, 233, 17, 53, 54, 90, 126, 125, 161, 167, 203, 202, 208, 214, 220, 221, 228, 230];
+
+static HEAT: LazyLock<[Color; HEAT_STEPS]> = LazyLock::new(|| {
+    std::array::from_fn(|step| {
+        let (red, green, blue) = colorous::INFERNO.eval_rational(step + 2, HEAT_STEPS + 2).as_tuple();
+        Color::Rgb(red, green, blue)
+    })
+});
+
 /// Inferno, whose lightness rises evenly from 0 to 1.
 pub fn heat(share: f32) -> Color {
-    static COLORS: LazyLock<[Color; HEAT_STEPS]> = LazyLock::new(|| {
-        std::array::from_fn(|step| {
-            let (red, green, blue) = colorous::INFERNO.eval_rational(step + 2, HEAT_STEPS + 2).as_tuple();
-            Color::Rgb(red, green, blue)
-        })
-    });
-    COLORS[((share * HEAT_STEPS as f32) as usize).min(HEAT_STEPS - 1)]
+    HEAT[((share * HEAT_STEPS as f32) as usize).min(HEAT_STEPS - 1)]
+}
+
+/// The colour map without its darkest part, for marks that must show against the background.
+pub fn glow(share: f32) -> Color {
+    heat(0.25 + 0.75 * share)
+}
+
+/// The blue and green part of viridis, among which the red and amber of findings stand out.
+pub fn busy(share: f32) -> Color {
+    let (red, green, blue) = colorous::VIRIDIS.eval_continuous(0.25 + 0.55 * f64::from(share)).as_tuple();
+    Color::Rgb(red, green, blue)
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -113,9 +130,17 @@ impl Theme {
     }
 
     pub fn reduce(&self, buffer: &mut Buffer) {
+        // Most cells have the colours of the one before.
+        let mut last = [(Color::Reset, Color::Reset); 2];
+        let mut indexed = |layer: usize, color| {
+            if last[layer].0 != color {
+                last[layer] = (color, indexed(color));
+            }
+            last[layer].1
+        };
         for cell in &mut buffer.content {
             match self.colors {
-                ColorChoice::Indexed => (cell.fg, cell.bg) = (indexed(cell.fg), indexed(cell.bg)),
+                ColorChoice::Indexed => (cell.fg, cell.bg) = (indexed(0, cell.fg), indexed(1, cell.bg)),
                 ColorChoice::Never => (cell.fg, cell.bg) = (Color::Reset, Color::Reset),
                 ColorChoice::Auto | ColorChoice::Truecolor => {}
             }
@@ -128,6 +153,9 @@ impl Theme {
 
 /// The nearest of xterm's 6×6×6 cube and 24 greys.
 fn indexed(color: Color) -> Color {
+    if let Some(step) = HEAT.iter().position(|&heat| heat == color) {
+        return Color::Indexed(INDEXED_HEAT[step * INDEXED_HEAT.len() / HEAT_STEPS]);
+    }
     let channels = match color {
         // The nearest to these two would be grey, like everything else that is dark.
         FORBIDDEN => return Color::Indexed(52),

@@ -24,7 +24,7 @@ use waterfall::Waterfall;
 
 const MOST_MESSAGES: usize = 200;
 /// A transmission that has lasted this long will not prove to be an artefact, and counts as occupancy.
-const SETTLED_S: f64 = 2.0;
+const SETTLED_S: f64 = 1.0;
 /// An overload stays on the screen long enough to be read.
 const OVERLOAD_SHOWN_S: f64 = 2.0;
 /// The headroom meter falls by 3 dB a second.

@@ -22,24 +22,21 @@ const NOISE_PEAKS_DB: f32 = 2.0;
 pub struct Scale {
     pub low_dbfs: f32,
     pub high_dbfs: f32,
-    shares: [f32; 256],
+    heats: [f32; 256],
 }
 
 impl Scale {
     fn new(app: &App) -> Self {
         let range = app.model.waterfall.range_dbfs();
         let (low_dbfs, high_dbfs) = (range.start + NOISE_PEAKS_DB, range.end);
-        let share = |code: usize| ((dbfs(code as u8) - low_dbfs) / (high_dbfs - low_dbfs)).clamp(0.0, 1.0);
-        Self { low_dbfs, high_dbfs, shares: std::array::from_fn(share) }
-    }
-
-    pub fn height(&self, code: u8) -> f32 {
-        self.shares[usize::from(code)]
+        let heat =
+            |code: usize| ((dbfs(code as u8) - low_dbfs) / (high_dbfs - low_dbfs)).clamp(0.0, 1.0).powf(CONTRAST);
+        Self { low_dbfs, high_dbfs, heats: std::array::from_fn(heat) }
     }
 
     /// `None` stays `None`: not observed.
     pub fn heats(&self, codes: Vec<Option<u8>>) -> Vec<Option<f32>> {
-        codes.into_iter().map(|code| code.map(|code| self.height(code).powf(CONTRAST))).collect()
+        codes.into_iter().map(|code| code.map(|code| self.heats[usize::from(code)])).collect()
     }
 }
 
@@ -103,7 +100,7 @@ fn draw_legend(canvas: &mut Canvas, app: &App, scale: &Scale, border: Rect) {
     let mut legend = Vec::new();
     for index in 0..steps * swatches {
         let share = ((index as f32 + 0.5) / (steps * swatches) as f32).powf(CONTRAST);
-        let symbol = if canvas.theme.has_half_blocks() { '█' } else { canvas.theme.shade(share) };
+        let symbol = if canvas.theme.has_half_blocks() { '■' } else { canvas.theme.shade(share) };
         legend.extend((index % swatches == 0).then(|| label(index / swatches)));
         legend.push(symbol.to_string().fg(theme::heat(share)));
     }

@@ -61,11 +61,6 @@ pub fn bar(share: f64, width: usize, color: impl Fn(f32) -> Color) -> Vec<Span<'
     (0..width).map(cell).collect()
 }
 
-/// The colour map without its darkest part, for marks that must show against the background.
-pub fn glow(share: f32) -> Color {
-    theme::heat(0.25 + 0.75 * share)
-}
-
 impl Canvas<'_> {
     pub fn cell(&mut self, area: Rect, x: u16, y: u16) -> Option<&mut Cell> {
         (x < area.width && y < area.height).then(|| self.buffer.cell_mut((area.x + x, area.y + y))).flatten()
@@ -156,11 +151,11 @@ impl Canvas<'_> {
     }
 
     /// A column of a bar chart, filled from the bottom to `share` of the area's height.
-    pub fn column(&mut self, area: Rect, x: u16, share: f32) {
+    pub fn column(&mut self, area: Rect, x: u16, share: f32, color: fn(f32) -> Color) {
         let eighths = ((share * f32::from(area.height) * 8.0).round() as usize).max(1);
         for (level, y) in (0..area.height).rev().enumerate().take(eighths.div_ceil(8)) {
             let filled = (eighths - level * 8).min(8);
-            let color = glow((level as f32 + filled as f32 / 16.0) / f32::from(area.height));
+            let color = color((level as f32 + filled as f32 / 16.0) / f32::from(area.height));
             self.put(area, x, y, EIGHTHS[filled], color);
         }
     }

@@ -1,5 +1,7 @@
 //! Findings and history, newest first.
 
+use std::collections::HashMap;
+
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 use ratatui::style::Stylize;
@@ -64,6 +66,21 @@ fn lead(app: &App, over: &Over) -> Vec<Span<'static>> {
     ]
 }
 
+/// Overs that repeat a newer one's findings on its channel are folded into it, with their number.
+fn folded(overs: Vec<&Over>) -> Vec<(&Over, usize)> {
+    let found =
+        |over: &Over| over.transmission.findings.iter().map(|found| (found.kind, found.verdict)).collect::<Vec<_>>();
+    let (mut groups, mut places) = (Vec::new(), HashMap::new());
+    for over in overs {
+        let place = *places.entry((over.spot, over.transmission.mode, found(over))).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push((over, 0));
+        }
+        groups[place].1 += 1;
+    }
+    groups
+}
+
 /// The newest few, beside the band.
 pub fn draw_latest(canvas: &mut Canvas, app: &App, area: Rect) {
     let mut rest = canvas.padded_frame(area, &title(app), &tally(app));
@@ -72,9 +89,12 @@ pub fn draw_latest(canvas: &mut Canvas, app: &App, area: Rect) {
         return canvas.placeholder(rest, nothing_listed(app));
     }
     let with_sentences = rest.height >= SENTENCES_HEIGHT;
-    for over in overs.into_iter().take(rest.height.into()) {
+    for (over, count) in folded(overs).into_iter().take(rest.height.into()) {
         let mut first = Line::from(lead(app, over));
         first.push_span(kinds(over));
+        if count > 1 {
+            first.push_span(format!(" ({count})").fg(theme::DIM));
+        }
         if over.on_air {
             let room = first.width() + 10 <= rest.width.into();
             first.push_span(if room { "  ● on air" } else { " ●" }.fg(theme::GOOD));

@@ -10,22 +10,22 @@ use crate::tui::keys::{Action, Tab};
 use crate::tui::{theme, words};
 
 /// Below this width only the view that is shown has its name written out.
-const ALL_NAMES_WIDTH: u16 = 76;
+const ALL_NAMES_WIDTH: u16 = 72;
 
 pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     canvas.tint(area, theme::RAISED);
-    let gap = if area.width >= 100 { " " } else { "" };
+
     let tabs = Tab::ALL.into_iter().zip(1..).map(|(tab, number)| {
         let line = if tab == app.tab && !app.help {
             Line::from(Span::styled(format!(" {number} {tab:?} "), theme::badge(theme::ACCENT)))
         } else if area.width >= ALL_NAMES_WIDTH {
-            Line::from(vec![format!(" {number} ").fg(theme::ACCENT), format!("{tab:?}{gap}").fg(theme::DIM)])
+            Line::from(vec![format!(" {number} ").fg(theme::ACCENT), format!("{tab:?} ").fg(theme::DIM)])
         } else {
-            Line::from(format!(" {number}").fg(theme::ACCENT))
+            Line::from(format!(" {number} ").fg(theme::ACCENT))
         };
         (line, Some(Action::Show(tab)))
     });
-    let rest = canvas.pieces(area, [(Line::from(format!(" cbmon{gap} ").bold()), None)].into_iter().chain(tabs));
+    let rest = canvas.pieces(area, [(Line::from(" cbmon ".bold()), None)].into_iter().chain(tabs));
 
     let input = &app.model.setup.input;
     let clock = words::clock(input, app.model.now.time_s);

@@ -37,7 +37,7 @@ const COLUMNS: [&[Section]; 4] = [
                 ("Space", "pause"),
             ],
         ),
-        ("Findings", &[("f c /", "filter, one channel, search"), ("Enter", "go to the chosen one"), ("b", "bell")]),
+        ("Findings", &[("f c /", "filter, channel, search"), ("Enter", "go to the chosen one"), ("b", "bell")]),
     ],
     &[
         (
@@ -47,7 +47,7 @@ const COLUMNS: [&[Section]; 4] = [
                 ("s", "scan the active channels"),
                 ("* x", "priority, lock-out"),
                 ("v V", "quieter, louder"),
-                ("m", "mode: as detected or fixed"),
+                ("m", "mode: detected or fixed"),
                 ("u", "squelch"),
             ],
         ),

@@ -5,7 +5,7 @@ use ratatui::layout::{Layout, Rect};
 use ratatui::style::{Color, Stylize};
 use ratatui::text::{Line, Span};
 
-use super::canvas::{Canvas, glow, indented, part, row};
+use super::canvas::{Canvas, indented, part, row};
 use super::{GUTTER, pieces};
 use crate::tui::app::App;
 use crate::tui::model::ROW_S;
@@ -32,13 +32,21 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let Some(level_dbfs) = app.model.level_dbfs(app.selected) else {
         return canvas.placeholder(inside, "This channel is not being received.");
     };
-    let size = if inside.height >= 30 && inside.width >= 90 { 2 } else { 1 };
-    let [digits, _, units, gauge, _, history] =
-        Layout::vertical([Length(5 * size), Length(1), Length(1), Length(1), Length(1), Fill(1)]).areas(inside);
+    let size = if inside.height >= 40 && inside.width >= 90 { 2 } else { 1 };
+    let [_, digits, _, units, gauge, _, history] = Layout::vertical([
+        Length(u16::from(inside.height > 22)),
+        Length(5 * size),
+        Length(1),
+        Length(1),
+        Length(1),
+        Length(1),
+        Fill(1),
+    ])
+    .areas(inside);
     let level = app.model.judge.level(level_dbfs, spot.frequency_hz);
     let above_db = app.model.noise_dbfs(app.selected).map(|noise_dbfs| (level_dbfs - noise_dbfs).max(0.0));
     let (value, unit) = level.dbm.map_or((level_dbfs, "dBFS"), |dbm| (dbm, "dBm"));
-    let color = glow(0.45 + 0.55 * (above_db.unwrap_or(0.0) / pieces::LEVEL_RANGE_DB) as f32);
+    let color = theme::glow(0.45 + 0.55 * (above_db.unwrap_or(0.0) / pieces::LEVEL_RANGE_DB) as f32);
     let beside = draw_digits(canvas, digits, &format!("{value:.0}"), size, color);
     let readings = [Some(unit.bold()), level.s_units.map(Stylize::bold), trend(app)];
     canvas.lines(beside, readings.into_iter().flatten().flat_map(|reading| [Line::from(reading), Line::default()]));
@@ -97,7 +105,7 @@ fn draw_history(canvas: &mut Canvas, app: &App, area: Rect, offset_db: f32) {
     }
     for (x, level) in (0..).zip(levels) {
         if let Some(level) = level {
-            canvas.column(plot, x, (level - low) / span);
+            canvas.column(plot, x, (level - low) / span, theme::glow);
         }
     }
     let times = part(times, GUTTER - 1, 0, usize::MAX, 1);

@@ -5,7 +5,7 @@ use ratatui::layout::{Layout, Rect};
 use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
-use super::canvas::{Canvas, below, glow, indented, part, row};
+use super::canvas::{Canvas, below, indented, part, row};
 use super::{GUTTER, ruler};
 use crate::event::utc_at;
 use crate::rules::Verdict;
@@ -33,7 +33,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     draw_map(canvas, app, &axis, period_s, map);
 
     let mut legend = vec![format!(" {} a row · idle ", words::brief(period_s.into())).fg(theme::DIM)];
-    legend.extend((1..=10u8).map(|tenth| block(canvas, f32::from(tenth) / 10.0)));
+    legend.extend((1..=10u8).map(|tenth| block(canvas, '■', f32::from(tenth) / 10.0)));
     legend.push(" always busy · ! violation · ╱ not observed ".fg(theme::DIM));
     let border = below(area, usize::from(area.height).saturating_sub(1));
     canvas.pieces(part(border, 1, 0, inside.width.into(), 1), [(Line::from(legend), None)]);
@@ -55,9 +55,9 @@ fn by_column(app: &App, axis: &Axis, loads: &[Load]) -> Vec<Option<Load>> {
     columns
 }
 
-fn block(canvas: &Canvas, share: f32) -> Span<'static> {
-    let symbol = if canvas.theme.has_half_blocks() { '█' } else { canvas.theme.shade(0.35 + 0.65 * share) };
-    symbol.to_string().fg(glow(share * 0.9))
+fn block(canvas: &Canvas, solid: char, share: f32) -> Span<'static> {
+    let symbol = if canvas.theme.has_half_blocks() { solid } else { canvas.theme.shade(0.35 + 0.65 * share) };
+    symbol.to_string().fg(theme::busy(share))
 }
 
 fn draw_totals(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
@@ -67,7 +67,7 @@ fn draw_totals(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
     canvas.text(area, format!("{:4.0}%", top * 100.0).fg(theme::DIM));
     for (x, load) in (0..).zip(by_column(app, axis, totals)) {
         if let Some(share) = load.and_then(|load| load.share()).filter(|&share| share > 0.0) {
-            canvas.column(plot, x, (share / top) as f32);
+            canvas.column(plot, x, (share / top) as f32, theme::busy);
         }
     }
 }
@@ -94,7 +94,7 @@ fn draw_map(canvas: &mut Canvas, app: &App, axis: &Axis, period_s: u32, area: Re
                     theme::badge(theme::verdict_color(flagged)),
                 ),
                 Some(None) => "╱".fg(theme::BORDER),
-                Some(Some(share)) if share > 0.0 => block(canvas, share as f32),
+                Some(Some(share)) if share > 0.0 => block(canvas, '█', share as f32),
                 _ => Span::default(),
             };
             signed = flagged.is_some();

@@ -3,7 +3,7 @@
 use ratatui::style::Stylize;
 use ratatui::text::Span;
 
-use super::canvas::{bar, glow};
+use super::canvas::bar;
 use crate::tui::app::App;
 use crate::tui::model::Over;
 use crate::tui::{theme, words};
@@ -13,7 +13,7 @@ pub const LEVEL_RANGE_DB: f64 = 60.0;
 
 pub fn level_bar(app: &App, spot: usize, width: usize) -> Vec<Span<'static>> {
     let above_db = app.model.level_dbfs(spot).zip(app.model.noise_dbfs(spot)).map(|(level, noise)| level - noise);
-    bar(above_db.unwrap_or(0.0) / LEVEL_RANGE_DB, width, glow)
+    bar(above_db.unwrap_or(0.0) / LEVEL_RANGE_DB, width, theme::glow)
 }
 
 /// Four columns.

@@ -117,6 +117,14 @@ pub fn draw(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
     for index in [app.selected].into_iter().chain(others) {
         let spot = &dial.spots[index];
         let Some(column) = axis.column(spot.frequency_hz) else { continue };
+        // A frequency is wider than a number, and would hide the band's edge or slide off its place.
+        let clear = (usize::from(column).checked_sub(3)).and_then(|first| grounds.get(first..first + 7));
+        if spot.usage == Use::Outside
+            && index != app.selected
+            && !clear.is_some_and(|around| around.iter().all(|&ground| ground == Ground::Outside))
+        {
+            continue;
+        }
         let style = match spot.usage {
             _ if index == app.selected => theme::badge(theme::ACCENT),
             Use::Excluded => Style::new().fg(theme::DANGER),

@@ -15,6 +15,8 @@ use crate::tui::{theme, words};
 const NAME_WIDTH: usize = 10;
 const VALUE_WIDTH: usize = 9;
 const LIMIT_WIDTH: usize = 12;
+/// From this width on, a recent over has room for dBFS beside its e.r.p.
+const BOTH_LEVELS_WIDTH: u16 = 40;
 /// The limit stands this far along a gauge, so that an excess has room to show.
 const LIMIT_PLACE: f64 = 0.7;
 
@@ -43,7 +45,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
         Line::default(),
         Line::from(vec!["Recent overs".bold(), format!("  {busy:.0}% busy").fg(theme::DIM)]),
     ]);
-    lines.extend(overs.iter().map(|over| recent(app, over)));
+    lines.extend(overs.iter().map(|over| recent(app, over, inside.width)));
     canvas.lines(inside, lines);
 }
 
@@ -87,7 +89,9 @@ impl Gauge {
             }
             let limit = (self.format)(limit).replace('+', "±");
             spans.extend(
-                gauge.into_iter().chain([words::sign(verdict).fg(color).bold(), format!("max {limit}").fg(theme::DIM)]),
+                gauge
+                    .into_iter()
+                    .chain([words::sign(verdict).fg(color).bold(), format!(" max {limit}").fg(theme::DIM)]),
             );
         }
         Some(Line::from(spans))
@@ -133,16 +137,17 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
     facts.chain(gauges.iter().filter_map(|gauge| gauge.line(over, width))).collect()
 }
 
-fn recent(app: &App, over: &Over) -> Line<'static> {
+fn recent(app: &App, over: &Over, width: u16) -> Line<'static> {
     let station = &over.transmission;
     let erp =
         station.erp_w.map(words::watts).or(station.erp_at_least_w.map(|least_w| format!("≥{}", words::watts(least_w))));
+    let level = (erp.is_none() || width >= BOTH_LEVELS_WIDTH).then(|| format!(" {:4.0} dBFS", station.power_dbfs));
     Line::from(vec![
         format!("{:>8} ", words::clock(&app.model.setup.input, station.start_s)).fg(theme::DIM),
         pieces::mode(over),
         pieces::duration(over),
-        format!(" {:4.0} dBFS ", station.power_dbfs).into(),
+        level.unwrap_or_default().into(),
+        erp.map_or(" ".into(), |erp| format!(" {erp:>7} ").into()),
         pieces::sign(over),
-        format!(" {:>6}", erp.unwrap_or_default()).into(),
     ])
 }

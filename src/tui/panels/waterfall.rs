@@ -5,7 +5,7 @@ use ratatui::style::{Color, Stylize};
 
 use super::GUTTER;
 use super::band::Scale;
-use super::canvas::{Canvas, glow, indented, row};
+use super::canvas::{Canvas, indented, row};
 use super::ruler::{self, Ground};
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
@@ -64,6 +64,6 @@ fn cell(canvas: &Canvas, upper: Option<f32>, lower: Option<f32>, ground: Ground)
         _ if highest < QUIET => {
             (' ', theme::TEXT, if ground == Ground::Excluded { theme::FORBIDDEN } else { theme::BACKGROUND })
         }
-        _ => (canvas.theme.shade(highest.max(0.2)), glow(highest), theme::BACKGROUND),
+        _ => (canvas.theme.shade(highest.max(0.2)), theme::glow(highest), theme::BACKGROUND),
     }
 }
