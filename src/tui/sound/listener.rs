@@ -10,15 +10,17 @@ use super::wishes::{Listening, Squelch, Target};
 use crate::rules::Transmission;
 use crate::tui::dial::Dial;
 
-/// Sound lags the band by this much, so that a station is known by the time its first word is due,
-/// and the squelch has shut by the time its carrier drops.
-const LAG_S: f64 = 0.8;
+/// Sound lags the band by this much, so that a station's mode and carrier are known by the time its
+/// first word is due, and its end by the time its carrier drops.
+const LAG_S: f64 = 1.3;
 /// The scan waits this long for an answer before it leaves a channel.
 const SCAN_DWELL_S: f64 = 2.0;
 /// The squelch opens and shuts in 5 ms, which makes no click.
 const FADE_STEP: f32 = 1.0 / 80.0;
 /// The carrier is followed only when it has moved by more than the ear would notice on SSB.
 const RETUNE_HZ: f64 = 8.0;
+/// An SSB carrier that is less certain than this may be a whole pitch of the voice off.
+const DOUBTFUL_HZ: f64 = 100.0;
 
 /// What is coming out of the speaker.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,9 +93,10 @@ impl Listener {
 
     /// Plays what the lag still holds back, at the end of a stretch.
     pub fn finish(&mut self, history: &History, ongoing: &[Transmission], dial: &Dial) {
+        self.ended.extend_from_slice(ongoing);
         let block = u64::from(Demodulator::SAMPLE_RATE_HZ) / 20;
         while let Some(next) = self.next_tick.filter(|&next| next < history.kept().end) {
-            self.play_until((next + block).min(history.kept().end), history, ongoing, dial);
+            self.play_until((next + block).min(history.kept().end), history, &[], dial);
         }
         self.reset();
     }
@@ -139,15 +142,19 @@ impl Listener {
             _ => None,
         };
         self.open = wanted.is_some();
+        let doubtful = station.is_some_and(|(_, station)| station.frequency_uncertainty_hz > DOUBTFUL_HZ);
         let Some((spot, station_id, carrier_hz, mode)) = wanted else { return };
         self.last_open_s = time_s;
         let heard = Heard { spot, mode: self.wishes.mode.unwrap_or(mode) };
         // A user who overrules the mode doubts the carrier that was found for it too.
         let overruled = heard.mode != mode && (heard.mode.is_ssb() || mode.is_ssb());
-        let carrier_hz = if overruled { dial.spots[spot].frequency_hz } else { carrier_hz };
+        let center_hz = dial.spots[spot].frequency_hz;
+        let carrier_hz = if overruled { center_hz } else { carrier_hz };
         match &mut self.receiver {
             Some(receiver) if (receiver.heard, receiver.station_id) == (heard, station_id) => {
-                if (receiver.carrier_hz - carrier_hz).abs() > RETUNE_HZ {
+                // Of doubtful readings, the one nearest to the channel's centre is the likeliest.
+                let better = !doubtful || (carrier_hz - center_hz).abs() < (receiver.carrier_hz - center_hz).abs();
+                if better && (receiver.carrier_hz - carrier_hz).abs() > RETUNE_HZ {
                     receiver.carrier_hz = carrier_hz;
                 }
             }
@@ -169,8 +176,7 @@ impl Listener {
             scanning && time_s - self.last_open_s < SCAN_DWELL_S
         });
         let rank = |spot: usize| (self.wishes.priority.contains(&spot), held == Some(spot));
-        let sounding =
-            ongoing.iter().chain(&self.ended).filter(|station| (station.start_s..station.end_s).contains(&time_s));
+        let sounding = ongoing.iter().chain(&self.ended).filter(|station| station.start_s <= time_s);
         sounding
             .map(|station| (dial.spot_of(station), station))
             .filter(|&(spot, station)| {

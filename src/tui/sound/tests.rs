@@ -79,7 +79,7 @@ fn each_mode_at_30_db_is_heard_as_the_speech_that_was_sent() {
         };
         // Off the channel, so that SSB is right only if it is tuned to the carrier that was found.
         let scene = scene().with(Station::new(27_185_420.0, signal).during(0.5, 4.0).snr_db(30.0));
-        let (audio, heard) = listen(&scene, 5.5, tuned_to(27_185e3));
+        let (audio, heard) = listen(&scene, 6.0, tuned_to(27_185e3));
         let (sent, over) = (speech.render(RATE_HZ, 4.0), &audio[(0.5 * RATE_HZ) as usize..]);
         let likeness = if mode.is_ssb() {
             correlation(&spectrogram(&sent), &spectrogram(&over[LAG..]))
@@ -102,7 +102,7 @@ fn loudness(audio: &[f32], from_s: f64, to_s: f64) -> f32 {
 #[test]
 fn the_squelch_is_silent_around_an_over_unless_it_is_opened() {
     let scene = scene().with(talker(27_185e3, 0.6, 1.0));
-    let play = |wishes| listen(&scene, 3.0, wishes);
+    let play = |wishes| listen(&scene, 3.5, wishes);
     let (audio, _) = play(tuned_to(27_185e3));
     assert_eq!((loudness(&audio, 0.0, 0.55), loudness(&audio, 1.68, 2.1)), (0.0, 0.0));
     assert!(loudness(&audio, 0.6, 0.9) > 0.1);
@@ -129,8 +129,8 @@ fn the_scan_stays_with_a_channel_but_yields_to_priority_and_skips_lock_outs() {
         spots.dedup();
         spots
     };
-    assert_eq!(scan(4.5, &[], &[]), [first]);
-    assert_eq!(scan(5.8, &[], &[]), [first, second]);
-    assert_eq!(scan(2.5, &[second], &[]), [first, second]);
-    assert_eq!(scan(2.5, &[], &[first]), [second]);
+    assert_eq!(scan(5.0, &[], &[]), [first]);
+    assert_eq!(scan(6.3, &[], &[]), [first, second]);
+    assert_eq!(scan(3.0, &[second], &[]), [first, second]);
+    assert_eq!(scan(3.0, &[], &[first]), [second]);
 }
