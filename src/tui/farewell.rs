@@ -30,5 +30,6 @@ pub fn text(model: &Model, summary: &Summary) -> String {
             let _ = writeln!(text, "  {time}  {:9}  {}", finding.verdict.name(), one_line(&finding.message));
         }
     }
-    summary.notes.iter().fold(text, |text, note| text + &one_line(note) + "\n")
+    let last_words = model.unread.iter().filter(|notice| !summary.notes.contains(notice));
+    last_words.chain(&summary.notes).fold(text, |text, note| text + &one_line(note) + "\n")
 }

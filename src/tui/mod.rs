@@ -84,7 +84,7 @@ fn attend(app: &mut App, mut sound: Sound, updates: &Receiver<Update>, remote: &
     let mut screen = Screen::open()?;
     let mut due = Instant::now();
     while !app.quitting && !app.model.finished && !remote.stopping() && screen.is_open() {
-        updates.try_iter().for_each(|update| app.model.take(update));
+        updates.try_iter().take(updates.len()).for_each(|update| app.model.take(update));
         app.tick();
         if let Err(error) = sound.follow(&app.listening) {
             app.sound_failed(&error);

@@ -139,3 +139,32 @@ impl Screen {
         self.canvas.resize(size.into())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    const AS_CHILD: &str = "CBMON_TEST_PANIC_ON_SCREEN";
+
+    /// Runs itself again inside a pseudo-terminal, where it panics on a second thread.
+    #[test]
+    fn a_panic_gives_the_terminal_back_before_it_is_reported() {
+        if std::env::var_os(AS_CHILD).is_some() {
+            let screen = super::Screen::open().unwrap();
+            assert!(std::thread::spawn(|| panic!("on purpose")).join().is_err());
+            return assert!(!screen.is_open() && !super::terminal::is_raw_mode_enabled().unwrap());
+        }
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["a_panic_gives_the_terminal_back", "--nocapture"]);
+        command.env(AS_CHILD, "1");
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut output = String::new();
+        pair.master.try_clone_reader().unwrap().read_to_string(&mut output).unwrap();
+        let (_, after_leaving) = output.split_once("\x1b[?1049l").unwrap();
+        assert!(after_leaving.contains("on purpose") && child.wait().unwrap().success(), "{output:?}");
+    }
+}

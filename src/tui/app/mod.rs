@@ -16,6 +16,7 @@ use super::filter::Filter;
 use super::keys::{Action, Tab, action_of};
 use super::model::{Model, Over};
 use super::sound::{Listening, Target};
+use super::words::one_line;
 use crate::source::Control;
 use transport::Transport;
 
@@ -102,6 +103,7 @@ impl App {
     /// Called once before each picture.
     pub fn tick(&mut self) {
         self.model.waterfall.advance();
+        self.frozen_row = self.frozen_row.map(|row| row.max(self.model.waterfall.kept().start));
         if let Some(playback) = &self.transport.playback {
             playback.state().notices.drain(..).for_each(|text| self.model.notice(&text));
         }
@@ -124,9 +126,9 @@ impl App {
 
     pub fn sound_failed(&mut self, error: &anyhow::Error) {
         self.listening.target = Target::Nothing;
-        self.model.notice(&format!("No sound: {}.", format!("{error:#}").trim_end_matches('.')));
-        self.model.unread.rotate_right(1);
-        self.notice = None;
+        let text = one_line(&format!("No sound: {}.", format!("{error:#}").trim_end_matches('.')));
+        self.model.record(self.model.now.time_s, text.clone());
+        self.say(text);
     }
 
     /// Whether to ring now.

@@ -18,6 +18,7 @@ use super::feed::{Now, Update};
 use super::words::one_line;
 use crate::event::Setup;
 use crate::rules::{Judge, Transmission};
+use crate::source::InputKind;
 use history::History;
 use occupancy::Occupancy;
 use waterfall::Waterfall;
@@ -116,6 +117,10 @@ impl Model {
 
     pub fn notice(&mut self, text: &str) {
         let text = one_line(text);
+        // A recording says the same again each time that it is read.
+        if self.setup.input.kind == InputKind::Recording && self.messages.iter().any(|old| old.text == text) {
+            return;
+        }
         if self.unread.len() < MOST_MESSAGES && !self.unread.contains(&text) {
             self.unread.push_back(text.clone());
         }
@@ -123,7 +128,7 @@ impl Model {
     }
 
     /// False if it is on record already, as when a recording is played again.
-    fn record(&mut self, time_s: f64, text: String) -> bool {
+    pub fn record(&mut self, time_s: f64, text: String) -> bool {
         let fresh = !self.messages.iter().any(|old| old.time_s == time_s && old.text == text);
         if fresh {
             self.messages.push_back(Message { time_s, text });

@@ -133,6 +133,7 @@ impl Listener {
     fn tune(&mut self, time_s: f64, ongoing: &[Transmission], dial: &Dial) {
         self.ended.retain(|station| station.end_s > time_s);
         let station = self.choose(time_s, ongoing, dial);
+        let doubtful = station.is_some_and(|(_, station)| station.frequency_uncertainty_hz > DOUBTFUL_HZ);
         let wanted = match (station, self.wishes.target, self.wishes.squelch) {
             (Some((spot, station)), ..) => Some((spot, Some(station.id), station.frequency_hz, station.mode)),
             (None, Target::Spot(spot), Squelch::Open) => Some(match &self.receiver {
@@ -142,7 +143,7 @@ impl Listener {
             _ => None,
         };
         self.open = wanted.is_some();
-        let doubtful = station.is_some_and(|(_, station)| station.frequency_uncertainty_hz > DOUBTFUL_HZ);
+
         let Some((spot, station_id, carrier_hz, mode)) = wanted else { return };
         self.last_open_s = time_s;
         let heard = Heard { spot, mode: self.wishes.mode.unwrap_or(mode) };

@@ -27,7 +27,10 @@ impl Speaker {
         let (report, failures) = bounded(1);
         std::thread::spawn(move || match start(audio, report.clone()) {
             Ok(_stream) => dropped.iter().for_each(drop),
-            Err(error) => drop(report.try_send(error.context("no sound card could be opened"))),
+            Err(error) => drop(
+                report
+                    .try_send(anyhow!("the default output cannot be opened, and `aplay -l` lists the cards ({error})")),
+            ),
         });
         Self { playing, failures }
     }
