@@ -20,7 +20,6 @@ const NETWORK_SILENCE_LIMIT: Duration = Duration::from_secs(5);
 const SHORTEST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 
-#[derive(Default)]
 pub struct Conditions {
     pub ppm: f64,
     /// Whether a radio that is not there at the start is waited for.

@@ -14,11 +14,10 @@ mod source;
 mod timeline;
 mod usb;
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
 pub use args::{RadioArgs, StreamArgs};
 pub use protocol::Found;
@@ -29,13 +28,6 @@ use link::Conditions;
 use process::{Heard, Process};
 use protocol::{Order, Report, Request};
 use source::Radio;
-
-/// Opens a radio so that it covers `watched_hz`. It delivers until it is dropped.
-pub fn open(args: &RadioArgs, watched_hz: RangeInclusive<f64>) -> Result<Box<dyn Source>> {
-    let request = Request { radio: args.clone(), rate_hz: None, center_hz: None, watched_hz, slots_hz: Vec::new() };
-    let radio = Radio::start(request, Conditions::default())?.context("stopped before the radio was open")?;
-    Ok(Box::new(radio))
-}
 
 /// Opens a radio for a plan. `ppm` is the crystal error that the reader will correct, so that both
 /// count time alike. Returns `None` if `stop` was set before the first sample.

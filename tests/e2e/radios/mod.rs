@@ -11,7 +11,7 @@ mod manual;
 mod other;
 #[cfg(feature = "soapysdr")]
 mod record;
-mod rig;
+pub mod rig;
 mod rtl_tcp;
 
 #[cfg(not(feature = "soapysdr"))]

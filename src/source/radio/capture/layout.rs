@@ -1,15 +1,19 @@
 //! Chooses the sample rate and the centre.
 
+use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use cbmon_dsp::Config;
 
 use super::driver::Abilities;
+use crate::pipeline::covers;
 use crate::source::radio::protocol::{Fault, FaultKind, Request};
 use crate::text::quantity::{frequency_text, rate_text};
 
 /// Keeps the DC spike and the hum around it off the lowest watched channel.
 const DC_CLEARANCE_HZ: f64 = 25e3;
+/// DC that is so far from every channel gains nothing by being farther.
+const AMPLE_CLEARANCE_HZ: f64 = 100e3;
 /// Half the channel spacing, so that the points between channels are among the centres tried.
 const CENTER_STEP_HZ: f64 = 5e3;
 
@@ -22,7 +26,7 @@ pub struct Layout {
 }
 
 /// The lowest good rate that covers the watched range from a centre below it. If there is none, the
-/// highest, with the centre that covers most and lies farthest from any channel. The centre is at the antenna.
+/// highest, with the centre of greatest `merit`. The centre is at the antenna.
 pub fn choose(abilities: &Abilities, request: &Request) -> Result<Layout, Fault> {
     let rates_hz = match request.rate_hz {
         Some(rate_hz) => vec![legal_rate(abilities, rate_hz)?],
@@ -39,11 +43,7 @@ pub fn choose(abilities: &Abilities, request: &Request) -> Result<Layout, Fault>
     let highest_hz = rates_hz.iter().copied().fold(0.0, f64::max);
     let chosen = layouts.find(|layout| covered_hz(layout, request) >= high_hz - low_hz).unwrap_or_else(|| {
         let centers_hz = (0..).map(|step| below_hz + f64::from(step) * CENTER_STEP_HZ).take_while(|hz| *hz <= high_hz);
-        let merit = |center_hz: &f64| {
-            let distances_hz = request.slots_hz.iter().map(|slot_hz| (slot_hz - center_hz).abs() as u64);
-            let covered_hz = covered_hz(&layout(highest_hz, *center_hz), request) as u64;
-            (covered_hz, distances_hz.min(), std::cmp::Reverse(*center_hz as u64))
-        };
+        let merit = |center_hz: &f64| merit(&layout(highest_hz, *center_hz), request);
         layout(highest_hz, request.center_hz.or_else(|| centers_hz.max_by_key(merit)).unwrap_or(below_hz))
     });
     if let Err(error) = config(&chosen, request).observed_hz() {
@@ -51,6 +51,16 @@ pub fn choose(abilities: &Abilities, request: &Request) -> Result<Layout, Fault>
     }
     check_tuning(abilities, chosen.center_hz + request.radio.upconverter.unwrap_or(0.0))?;
     Ok(chosen)
+}
+
+/// In order of weight: channels heard, range covered, DC far from any channel, and the least reach.
+fn merit(layout: &Layout, request: &Request) -> impl Ord + use<> {
+    let observed_hz = config(layout, request).observed_hz().unwrap_or(0.0..=0.0);
+    let heard = request.slots_hz.iter().filter(|slot_hz| covers(&observed_hz, **slot_hz)).count();
+    let distances_hz = request.slots_hz.iter().map(|slot_hz| (slot_hz - layout.center_hz).abs());
+    let clearance_hz = distances_hz.fold(AMPLE_CLEARANCE_HZ, f64::min);
+    let least = Reverse((layout.reach_hz as u64, layout.center_hz as u64));
+    (heard, covered_hz(layout, request) as u64, clearance_hz as u64, least)
 }
 
 /// What the user should know of a layout.
@@ -129,6 +139,8 @@ mod tests {
         assert_eq!(on_a_dongle(&request(&[26_965..=27_405])), Ok((2.048e6, 26.78e6)));
         assert_eq!(on_a_dongle(&request(&[26_565..=27_405])), Ok((2.4e6, 26.485e6)));
         assert_eq!(on_a_dongle(&request(&[26_965..=27_405, 27_601..=27_991])), Ok((2.4e6, 27.505e6)));
+        let wide = Request { watched_hz: 24.96e6..=29.41e6, ..request(&[26_965..=27_405]) };
+        assert_eq!(on_a_dongle(&wide), Ok((2.4e6, 26.865e6)));
     }
 
     #[test]
