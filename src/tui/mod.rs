@@ -74,7 +74,7 @@ pub fn show(mut pipeline: Pipeline, args: &ScreenArgs) -> Result<()> {
     updates.iter().for_each(|update| app.model.take(update));
     let summary = join()?;
     // A terminal that was closed cannot be written to, and that is no failure of the run.
-    if std::io::stdout().write_all(farewell::text(&app.model, &summary).as_bytes()).is_err() {
+    if std::io::stdout().write_all(farewell::text(&app.model, &summary, terminal::columns()).as_bytes()).is_err() {
         return Ok(());
     }
     shown.context("the screen cannot be shown; --json or a pipe needs none")

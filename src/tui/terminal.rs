@@ -75,6 +75,10 @@ impl Drop for Lease {
     }
 }
 
+pub fn columns() -> usize {
+    terminal::size().map_or(80, |(columns, _)| columns.into())
+}
+
 type Canvas = Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 
 fn blank_canvas() -> io::Result<Canvas> {

@@ -1,6 +1,7 @@
 //! Times, modes and settings as the screen words them.
 
 use cbmon_dsp::Mode;
+use unicode_width::UnicodeWidthStr;
 
 use super::sound::{Listening, Squelch};
 use crate::event::utc_at;
@@ -11,6 +12,18 @@ use crate::text::printable;
 /// Text from outside, made safe for one line of the screen.
 pub fn one_line(text: &str) -> String {
     printable(&text.replace('\n', " "))
+}
+
+/// Breaks text between words into lines of at most `width`, and a longer word anywhere.
+pub fn wrapped(text: &str, width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.width() + 1 + word.width() <= width => *line += &format!(" {word}"),
+            _ => lines.extend(word.chars().collect::<Vec<_>>().chunks(width.max(1)).map(String::from_iter)),
+        }
+    }
+    lines
 }
 
 /// `1:05`, or `2:01:05` from an hour on.

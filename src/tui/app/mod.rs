@@ -27,7 +27,11 @@ const OCCUPANCY_PERIODS_S: [u32; 8] = [1, 5, 15, 60, 300, 900, 3600, 21_600];
 /// A notice stays for this long, and longer by the time that it takes to read.
 const NOTICE_TIME: Duration = Duration::from_millis(1500);
 const READING_TIME_PER_LETTER: Duration = Duration::from_millis(40);
+/// Notices that come this close together are shown together. A later one replaces them, as they may no longer hold.
+const TOGETHER: Duration = Duration::from_secs(1);
 const LONGEST_SEARCH: usize = 60;
+/// The channel that is selected at first.
+const USUALLY_BUSIEST: &str = "19";
 
 /// What keys and clicks must know of the last picture.
 #[derive(Default)]
@@ -37,6 +41,17 @@ pub struct Drawn {
     pub grid_rows: usize,
     pub most_scroll: usize,
     pub occupancy_lines: usize,
+}
+
+pub struct Notice {
+    pub text: String,
+    since: Instant,
+}
+
+impl Notice {
+    fn reading_time(&self) -> Duration {
+        NOTICE_TIME + READING_TIME_PER_LETTER * self.text.len().min(300) as u32
+    }
 }
 
 pub struct App {
@@ -57,7 +72,7 @@ pub struct App {
     pub listening: Listening,
     pub transport: Transport,
     pub bell: bool,
-    pub notice: Option<(String, Instant)>,
+    pub notice: Option<Notice>,
     pub drawn: Drawn,
     /// For the source; the caller passes them on.
     pub controls: Vec<Control>,
@@ -72,8 +87,9 @@ pub struct App {
 impl App {
     pub fn new(model: Model, args: &ScreenArgs) -> Self {
         let dial = &model.dial;
+        let busiest = dial.spots.iter().position(|spot| spot.label == USUALLY_BUSIEST);
         Self {
-            selected: dial.slots[dial.slots.len() / 2],
+            selected: busiest.unwrap_or(dial.slots[dial.slots.len() / 2]),
             model,
             tab: Tab::Band,
             help: false,
@@ -110,18 +126,17 @@ impl App {
         if self.awaiting_finding {
             self.act(Action::NextFinding);
         }
-        self.notice.take_if(|(_, until)| *until < Instant::now());
-        if self.notice.is_none()
-            && let Some(text) = self.model.unread.pop_front()
-        {
-            self.say(text);
+        self.notice.take_if(|notice| notice.since.elapsed() > notice.reading_time());
+        for text in std::mem::take(&mut self.model.unread) {
+            match self.notice.as_mut().filter(|notice| notice.since.elapsed() < TOGETHER) {
+                Some(notice) => notice.text += &format!(" {text}"),
+                None => self.say(text),
+            }
         }
     }
 
     fn say(&mut self, text: impl Into<String>) {
-        let text = text.into();
-        let until = Instant::now() + NOTICE_TIME + READING_TIME_PER_LETTER * text.len().min(300) as u32;
-        self.notice = Some((text, until));
+        self.notice = Some(Notice { text: text.into(), since: Instant::now() });
     }
 
     pub fn sound_failed(&mut self, error: &anyhow::Error) {

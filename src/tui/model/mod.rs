@@ -50,7 +50,7 @@ pub struct Model {
     /// Notices and gaps, oldest first.
     pub messages: VecDeque<Message>,
     /// Notices that have not been put before the user yet.
-    pub unread: VecDeque<String>,
+    pub unread: Vec<String>,
     pub trouble: Option<String>,
     pub gaps: u64,
     /// Set when a transmission is first flagged.
@@ -76,7 +76,7 @@ impl Model {
             history: History::default(),
             waterfall: Waterfall::default(),
             messages: VecDeque::new(),
-            unread: VecDeque::new(),
+            unread: Vec::new(),
             trouble: None,
             gaps: 0,
             alarm: false,
@@ -110,7 +110,11 @@ impl Model {
                 self.gaps += u64::from(self.record(gap.start_s, text));
             }
             Update::Notice(text) => self.notice(&text),
-            Update::Trouble(cause) => self.trouble = cause.as_deref().map(one_line),
+            Update::Trouble(cause) => {
+                if std::mem::replace(&mut self.trouble, cause.as_deref().map(one_line)).is_some() && cause.is_none() {
+                    self.notice("The radio is back.");
+                }
+            }
             Update::Finished => self.finished = true,
         }
     }
@@ -122,7 +126,7 @@ impl Model {
             return;
         }
         if self.unread.len() < MOST_MESSAGES && !self.unread.contains(&text) {
-            self.unread.push_back(text.clone());
+            self.unread.push(text.clone());
         }
         self.record(self.now.time_s, text);
     }

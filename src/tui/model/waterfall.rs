@@ -16,7 +16,7 @@ const TRACE_FALL_CODES: u8 = 3;
 /// A level is the peak of the last half second, so that it can be read while SSB comes and goes.
 const LEVEL_ROWS: usize = 5;
 /// The range of colours never gets so narrow that noise fills it.
-const LEAST_RANGE_DB: f32 = 35.0;
+const LEAST_RANGE_DB: f32 = 45.0;
 /// The top of the range sinks by 10 dB a minute once a strong station has gone.
 const TOP_FALL_DB: f32 = 0.008;
 

@@ -15,8 +15,9 @@ use crate::tui::{theme, words};
 
 /// Less than 1 gives weak signals more of the colours than strong ones.
 const CONTRAST: f32 = 0.85;
-/// The darkest colour lies a little above the median noise, where most of the noise's peaks are.
-const NOISE_PEAKS_DB: f32 = 2.0;
+/// A cell shows the highest of its bins, so noise rises over its median by this much, and by as much again for
+/// each tenfold of bins. The darkest colour lies there.
+const NOISE_PEAKS_DB: f32 = 1.3;
 
 /// Where levels lie between the noise and the strongest signal, from 0 to 1.
 pub struct Scale {
@@ -26,9 +27,11 @@ pub struct Scale {
 }
 
 impl Scale {
-    fn new(app: &App) -> Self {
+    fn new(app: &App, axis: &Axis) -> Self {
+        let bins =
+            app.model.waterfall.trace.as_ref().map_or(1.0, |trace| axis.column_hz / trace.bin_hz).max(1.0) as f32;
         let range = app.model.waterfall.range_dbfs();
-        let (low_dbfs, high_dbfs) = (range.start + NOISE_PEAKS_DB, range.end);
+        let (low_dbfs, high_dbfs) = (range.start + NOISE_PEAKS_DB * (1.0 + bins.log10()), range.end);
         let heat =
             |code: usize| ((dbfs(code as u8) - low_dbfs) / (high_dbfs - low_dbfs)).clamp(0.0, 1.0).powf(CONTRAST);
         Self { low_dbfs, high_dbfs, heats: std::array::from_fn(heat) }
@@ -41,7 +44,8 @@ impl Scale {
 }
 
 pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
-    let (axis, scale) = (app.viewport.axis(&app.model.dial), Scale::new(app));
+    let axis = app.viewport.axis(&app.model.dial);
+    let scale = Scale::new(app, &axis);
     let title = format!("{:.3} – {:.3} MHz", axis.low_hz / 1e6, (axis.low_hz + axis.span_hz()) / 1e6);
     let selected = &app.model.dial.spots[app.selected];
     let inside = canvas.frame(area, &title, &super::station::title(selected));

@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::tui::app::Drawn;
 use crate::tui::keys::Action;
 use crate::tui::theme::{self, Theme};
+use crate::tui::words::wrapped;
 
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
@@ -39,18 +40,6 @@ pub fn indented(area: Rect, columns: usize) -> Rect {
 /// An area without its first `rows`.
 pub fn below(area: Rect, rows: usize) -> Rect {
     part(area, 0, rows, usize::MAX, usize::MAX)
-}
-
-/// Breaks text between words into lines of at most `width`, and a longer word anywhere.
-pub fn wrapped(text: &str, width: usize) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.width() + 1 + word.width() <= width => *line += &format!(" {word}"),
-            _ => lines.extend(word.chars().collect::<Vec<_>>().chunks(width.max(1)).map(String::from_iter)),
-        }
-    }
-    lines
 }
 
 /// A level bar of `width` cells, filled to `share`, each cell in the colour that `color` gives for its place.

@@ -5,11 +5,12 @@ use ratatui::style::Stylize;
 use ratatui::text::Line;
 use ratatui::widgets::{Clear, Widget};
 
-use super::canvas::{Canvas, below, indented, part, wrapped};
+use super::canvas::{Canvas, below, indented, part};
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
 use crate::tui::sound::Target;
 use crate::tui::theme;
+use crate::tui::words::wrapped;
 
 const MOST_NOTICE_ROWS: usize = 3;
 
@@ -97,7 +98,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
 /// Lies over the last rows of `body`, so that nothing moves when it comes and goes.
 pub fn draw_notice(canvas: &mut Canvas, app: &App, body: Rect) {
     let (text, color) = match (&app.notice, &app.model.trouble) {
-        (Some((text, _)), _) => (text.clone(), theme::WARNING),
+        (Some(notice), _) => (notice.text.clone(), theme::WARNING),
         (None, Some(cause)) => {
             (format!("The radio is lost, and cbmon keeps trying to get it back: {cause}"), theme::DANGER)
         }

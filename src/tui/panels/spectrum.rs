@@ -6,6 +6,7 @@ use ratatui::style::Stylize;
 use super::GUTTER;
 use super::band::Scale;
 use super::canvas::{Canvas, indented, row};
+use super::ruler::{self, Ground};
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
 use crate::tui::model::dbfs;
@@ -40,8 +41,9 @@ pub fn draw(canvas: &mut Canvas, app: &App, axis: &Axis, scale: &Scale, area: Re
     let held = app.frozen_row.map(|row| waterfall.line(row + 1 - app.rows_per_line()..row + 1));
     let live = waterfall.trace.as_ref().filter(|_| app.model.trouble.is_none());
     let Some(trace) = held.as_ref().map_or(live, Option::as_ref) else { return };
-    for (x, code) in (0..).zip(trace.columns(axis)) {
-        if let Some(code) = code {
+    for (x, (code, ground)) in (0..).zip(trace.columns(axis).into_iter().zip(ruler::grounds(app, axis))) {
+        // Only a signal may cover the band's edge.
+        if let Some(code) = code.filter(|&code| ground != Ground::BandEdge || dbfs(code) > scale.low_dbfs + FOOT_DB) {
             canvas.column(plot, x, height(code), theme::glow);
         }
     }

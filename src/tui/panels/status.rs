@@ -4,14 +4,14 @@ use ratatui::layout::Rect;
 use ratatui::style::{Color, Stylize};
 use ratatui::text::{Line, Span};
 
-use super::canvas::{Canvas, wrapped};
+use super::canvas::Canvas;
 use crate::source::InputKind;
 use crate::text::quantity::{frequency_text, rate_text};
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
 use crate::tui::sound::Target;
 use crate::tui::theme;
-use crate::tui::words::{self, counted, one_line};
+use crate::tui::words::{self, counted, one_line, wrapped};
 
 /// With less than this, one more strong station would clip the converter.
 const LOW_HEADROOM_DB: f32 = 6.0;

@@ -122,7 +122,11 @@ fn overload_a_lost_radio_and_notices_are_told_in_words() {
     bench.shows(&["RECONNECTING", "unplugged"]).app.model.take(Update::Trouble(None));
     bench.app.model.take(Update::Notice("The disk is full.".into()));
     bench.app.tick();
-    bench.hides("RECONNECTING").shows(&["The disk is full."]).press("\u{1b}").hides("The disk is full.");
+    bench
+        .hides("RECONNECTING")
+        .shows(&["The radio is back. The disk is full."])
+        .press("\u{1b}")
+        .hides("The disk is full.");
 }
 
 #[test]

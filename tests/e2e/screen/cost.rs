@@ -52,7 +52,7 @@ fn the_screen_at_200_by_55_on_a_radio() {
 
     let mut command = PseudoTerminal::command(project_file("tests/radiosim/radiosim")).unwrap();
     command.args(["--air", air.to_str().unwrap(), "--air-rate", "600000", "--air-center", "27190000", "--loop"]);
-    command.args(["--", BINARY, "live"]);
+    command.args(["--", BINARY, "live", "--rate", "2.4M"]);
     let mut terminal = PseudoTerminal::start(command, 200, 55).unwrap();
     terminal.wait_for("2.4 MS/s").wait_for("-10s").wait_for("USB");
     let monitor = terminal.child.process_id().unwrap().to_string();
@@ -69,5 +69,5 @@ fn the_screen_at_200_by_55_on_a_radio() {
         println!("{role}: {:.1}% of a core; threads {shares:.1?}", shares.iter().map(|thread| thread.1).sum::<f64>());
     }
     assert!(terminal.keys("q").ended().success());
-    println!("{}", terminal.wait_for("Watched").contents().lines().next().unwrap());
+    println!("{}", terminal.wait_for("Watched").contents().lines().nth(1).unwrap());
 }
