@@ -205,11 +205,12 @@ impl Judge {
         self.meter.level(dbfs, frequency_hz)
     }
 
-    pub fn limits(&self, _frequency_hz: f64, mode: Mode) -> Limits {
+    pub fn limits(&self, frequency_hz: f64, mode: Mode) -> Limits {
+        let on_channel = self.plan.channel(frequency_hz).is_some();
         let limits = &self.plan.limits;
         Limits {
             power_w: limits.power_w(mode),
-            frequency_error_hz: limits.frequency_error_hz,
+            frequency_error_hz: limits.frequency_error_hz.filter(|_| on_channel),
             deviation_hz: limits.deviation_hz.filter(|_| mode == Mode::Fm),
             am_depth: limits.am_depth.filter(|_| mode == Mode::Am),
         }
@@ -247,7 +248,8 @@ impl Judge {
                 "Power was judged only on the channels that have a distance; --min-distance covers the rest.".into(),
             );
         }
-        if lacks.is_empty() && self.args.path_model.is_none() && !self.args.demo_station {
+        let by_reference = self.meter.station.as_ref().is_some_and(|station| station.reference.is_some());
+        if lacks.is_empty() && !by_reference && self.args.path_model.is_none() && !self.args.demo_station {
             notes.push(
                 "Power assumes free space. Between low antennas over land the true power is far higher than shown: \
                  see --path ground-wave."

@@ -62,6 +62,11 @@ impl Editor {
             *value.decor_mut() = old.decor().clone();
         }
         *item = Item::Value(value);
+        if let Some(reference) = self.document.get_mut("reference").and_then(Item::as_inline_table_mut)
+            && !reference.to_string().contains('\n')
+        {
+            reference.fmt();
+        }
     }
 
     /// One file holds one receiver, or its older values would pass for the new receiver's.

@@ -22,6 +22,8 @@ use crate::text::quantity::{parse_hz, parse_seconds};
 
 /// 180 ppm at 27 MHz, and short of the next channel.
 const SEARCH_HZ: f64 = 5e3;
+/// Anything lower is megahertz or kilohertz without their unit.
+const LOWEST_HZ: f64 = 200e3;
 const SHORTEST_S: f64 = 0.5;
 /// Noise then moves the level by less than 0.05 dB.
 const WEAKEST_SNR_DB: f64 = 20.0;
@@ -38,7 +40,7 @@ pub struct ListenArgs {
     #[arg(conflicts_with = "RadioArgs")]
     recording: Option<PathBuf>,
     /// The known signal's frequency, such as 27.185M
-    #[arg(long, value_parser = parse_hz)]
+    #[arg(long, value_parser = parse_frequency)]
     pub frequency: f64,
     /// How long to listen on a radio
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "5", conflicts_with = "recording")]
@@ -50,6 +52,10 @@ pub struct ListenArgs {
     radio: RadioArgs,
     #[command(flatten)]
     format: RecordingArgs,
+}
+
+fn parse_frequency(text: &str) -> Result<f64, String> {
+    Some(parse_hz(text)?).filter(|&hz| hz >= LOWEST_HZ).ok_or_else(|| "give it with its unit, such as 27.185M".into())
 }
 
 /// The known signal, and how the receiver was set meanwhile.
@@ -108,7 +114,7 @@ impl ListenArgs {
         }));
         pipeline.run()?;
         let findings = result.try_recv()?;
-        ensure!(findings.heard_enough || !stop.load(Ordering::Relaxed), INTERRUPTED);
+        ensure!(findings.heard_enough || findings.trouble.is_some() || !stop.load(Ordering::Relaxed), INTERRUPTED);
         findings.known_signal().with_context(|| format!("no calibration at {} MHz", megahertz(self.frequency)))
     }
 }

@@ -52,10 +52,10 @@ impl Case<'_> {
 
     fn on_other_raster(&self) -> Option<(&OtherRaster, &Slot)> {
         let raster = self.plan.other_raster.as_ref().filter(|_| !self.lacks_carrier())?;
-        let channel = self.plan.slot(self.emission.frequency_hz - raster.offset_hz)?;
+        let channel = self.plan.channel(self.emission.frequency_hz - raster.offset_hz)?;
         let reach_hz = self.plan.limits.frequency_error_hz.unwrap_or(ON_RASTER_HZ) + self.uncertainty_hz();
         let error_hz = (self.offset_hz(channel) - raster.offset_hz).abs();
-        let in_first_band = channel.channel.is_some() && self.plan.bands_hz[0].contains(&channel.frequency_hz);
+        let in_first_band = self.plan.bands_hz[0].contains(&channel.frequency_hz);
         (in_first_band && error_hz <= reach_hz.min(raster.offset_hz.abs() / 2.0)).then_some((raster, channel))
     }
 

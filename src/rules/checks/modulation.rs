@@ -17,7 +17,7 @@ const GROSS_SPLATTER_DBC: f64 = -18.0;
 impl Case<'_> {
     pub(super) fn mode(&self) -> Option<Finding> {
         let mode = self.emission.mode;
-        let slot = self.plan.slot(self.emission.frequency_hz).filter(|slot| slot.channel.is_some())?;
+        let slot = self.plan.channel(self.emission.frequency_hz)?;
         let allowed = self.plan.modes_at(slot.frequency_hz);
         if allowed.contains(&mode) || !(mode.is_voice() || mode == Mode::Data) {
             return None;

@@ -22,7 +22,7 @@ impl Case<'_> {
         let (mode, frequency_hz) = (self.emission.mode, self.emission.frequency_hz);
         let limit = self.plan.limits.power_w(mode)?;
         let measured = Some(three_figures(erp.watts)).filter(|&watts| watts > limit)?;
-        let on_channel = self.plan.slot(frequency_hz).is_some_and(|slot| slot.channel.is_some());
+        let on_channel = self.plan.channel(frequency_hz).is_some();
         let shared = self.plan.shared_hz.as_ref().is_some_and(|shared| shared.contains(&frequency_hz));
         let strength = if self.plan.limits.power_of() == PowerOf::Transmitter {
             Strength::Doubtful("that limit is on transmitter output, and the antenna's gain is unknown")

@@ -188,6 +188,11 @@ impl Plan {
         self.slot_at(frequency_hz).map(|index| &self.slots[index])
     }
 
+    /// The slot at a frequency, unless it is excluded.
+    pub(super) fn channel(&self, frequency_hz: f64) -> Option<&Slot> {
+        self.slot(frequency_hz).filter(|slot| slot.channel.is_some())
+    }
+
     /// The slots that are not excluded; there is at least one.
     pub fn channels(&self) -> impl Iterator<Item = &Slot> {
         self.slots.iter().filter(|slot| slot.channel.is_some())

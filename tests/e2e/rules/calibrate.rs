@@ -84,3 +84,24 @@ fn a_signal_that_would_calibrate_wrongly_is_refused_and_nothing_is_written() {
         .refused(2, &["near field"]);
     assert!(!bench.path("station.toml").exists());
 }
+
+#[cfg(feature = "soapysdr")]
+#[test]
+fn a_radio_is_calibrated_live_and_one_that_is_lost_is_named() {
+    use crate::radios::rig::{CARRIER_DBFS, Rig};
+
+    let rig = Rig::new();
+    let calibrate =
+        |radio: &str, method: &str| run(&mut rig.cbmon(radio, &format!("calibrate {method} --frequency 27.185M")));
+    calibrate("--unplug-at 1", "frequency --listen 60").refused(1, &["the radio was lost"]);
+    calibrate("--ppm 31.7", "frequency --listen 2").succeeded();
+    calibrate("--ppm 31.7", "level --dbm -60 --listen 2").succeeded();
+
+    let station: toml::Table = std::fs::read_to_string(rig.path("station.toml")).unwrap().parse().unwrap();
+    let number = |key: &str| station[key].as_float().unwrap();
+    assert!(
+        (number("ppm") - 31.7).abs() < 0.2 && (number("full_scale_dbm") + CARRIER_DBFS + 60.0).abs() < 0.3,
+        "{station}"
+    );
+    assert_eq!((number("gain_db"), station["device"].as_str()), (29.7, Some("rtlsdr 00000001")));
+}
