@@ -1,8 +1,27 @@
 //! `cbmon verify`.
 
-#[derive(Debug, clap::Args)]
-pub struct Args {}
+use std::path::PathBuf;
 
-pub fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use crate::station::{checksums, verify};
+
+const EXAMPLES: &str = "\
+Examples:
+  cbmon verify log                            exits 1 if a clip was changed or is missing
+  cbmon verify log --checksums > SHA256SUMS   a list to sign, or to keep somewhere else";
+
+/// Check that no evidence clip was changed or is missing
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A folder that was given to --out
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Only list the logged hashes, as `sha256sum --check` reads them in that folder
+    #[arg(long)]
+    checksums: bool,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let output = &mut std::io::stdout();
+    if args.checksums { checksums(&args.folder, output) } else { verify(&args.folder, output) }
 }

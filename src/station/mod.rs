@@ -1,37 +1,133 @@
 //! An unattended station: the log, evidence, reports, metrics and hooks.
 
-use std::ffi::OsString;
+mod annotations;
+mod args;
+mod config;
+mod evidence;
+pub mod export;
+mod health;
+mod hook;
+mod log;
+mod metrics;
+mod occupancy;
+mod period;
+pub mod report;
+mod words;
+mod worker;
 
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use anyhow::{Context, Result};
+use tempfile::TempDir;
+
+pub use args::{ProductArgs, StationArgs};
+pub use config::with_config;
+pub use evidence::{checksums, verify};
+pub use period::PeriodArgs;
+
+use crate::cli::BadUsage;
 use crate::pipeline::Sink;
+use annotations::Annotations;
+use args::ClipChoice;
+use evidence::{ClipOptions, EvidenceSink, Store};
+use health::{Health, lock};
+use hook::Hook;
+use log::{LogSink, Writer};
+use metrics::Metrics;
+use report::DirectReport;
 
-/// Flags for what is kept and who is told.
-#[derive(Clone, Debug, Default, clap::Args)]
-pub struct StationArgs {}
-
-/// Flags of `analyze` alone: `--report` and SigMF annotations.
-#[derive(Clone, Debug, Default, clap::Args)]
-pub struct ProductArgs {}
+/// On a radio, a breach that has gone on for so long gets its clip and its hook without waiting for its end.
+const LONG_BREACH_S: f64 = 60.0;
+/// The room for the clips that `--report` without `--out` keeps until the page is written.
+const SCRATCH_QUOTA_BYTES: u64 = 2_000_000_000;
 
 /// What outlives a single input: the open log, the metrics server, the hook's thread.
-pub struct Station;
+pub struct Station {
+    health: Arc<Health>,
+    store: Option<Store>,
+    clips: ClipOptions,
+    metrics: Option<Metrics>,
+    hook: Option<Hook>,
+    report: Option<DirectReport>,
+    annotations: Option<Annotations>,
+    /// Holds the log that a report is made from, if none is to be kept.
+    scratch: Option<TempDir>,
+}
 
 impl Station {
-    pub fn open(_args: &StationArgs, _products: &ProductArgs) -> anyhow::Result<Self> {
-        Ok(Self)
+    pub fn open(args: &StationArgs, products: &ProductArgs) -> Result<Self> {
+        let is_logged = args.out.is_some() || products.report.is_some();
+        if !is_logged && (args.quota.is_some() || args.clips.is_some_and(|choice| choice != ClipChoice::None)) {
+            return Err(
+                BadUsage("--clips and --quota need a folder to keep the clips in: give --out DIR".into()).into()
+            );
+        }
+        let health = Arc::new(Health::default());
+        let report = products.report.as_deref().map(DirectReport::new).transpose()?;
+        let annotations = products.annotations.as_deref().map(|target| Annotations::new(target, &health));
+        let metrics = args.metrics.map(|address| Metrics::serve(address, args.out.clone(), &health)).transpose()?;
+        let scratch = (is_logged && args.out.is_none()).then(tempfile::tempdir).transpose();
+        let scratch = scratch.context("cannot make a temporary folder for the report")?;
+        let folder = args.out.clone().or(scratch.as_ref().map(|scratch| scratch.path().into()));
+        let quota_bytes = args.quota.or(scratch.is_some().then_some(SCRATCH_QUOTA_BYTES));
+        let store = folder.map(|folder| open_store(folder, quota_bytes, &health)).transpose()?;
+        // Clips that are not kept cost nothing, so a report may as well show the suspects.
+        let choice =
+            args.clips.unwrap_or(if scratch.is_some() { ClipChoice::Suspects } else { ClipChoice::Violations });
+        let clips = ClipOptions { choice, length_s: args.clip_length, audio: !args.no_audio };
+        let hook =
+            args.on_finding.clone().map(|command| Hook::new(command, args.hook_timeout, args.hook_info, &health));
+        Ok(Self { health, store, clips, metrics, hook, report, annotations, scratch })
     }
 
     /// The sinks for one input. They run before anything is printed.
-    pub fn sinks(&mut self) -> anyhow::Result<Vec<Box<dyn Sink>>> {
-        Ok(Vec::new())
+    pub fn sinks(&mut self) -> Result<Vec<Box<dyn Sink>>> {
+        let mut sinks: Vec<Box<dyn Sink>> = Vec::new();
+        if let Some(store) = &self.store {
+            sinks.push(Box::new(LogSink::new(Arc::clone(&store.writer), Arc::clone(&self.health))));
+            if self.clips.choice != ClipChoice::None {
+                sinks.push(Box::new(EvidenceSink::new(self.clips, store.clone())));
+            }
+        }
+        sinks.extend(self.metrics.as_ref().map(Metrics::sink));
+        sinks.extend(self.hook.as_ref().map(Hook::sink));
+        sinks.extend(self.report.as_ref().map(DirectReport::sink));
+        sinks.extend(self.annotations.as_ref().map(Annotations::sink));
+        sinks.push(Box::new(Messenger(Arc::clone(&self.health))));
+        Ok(sinks)
     }
 
     /// Called after the last input: writes the report, waits for hooks.
-    pub fn close(self) -> anyhow::Result<()> {
-        Ok(())
+    pub fn close(mut self) -> Result<()> {
+        let closed = self.close_log();
+        self.hook.into_iter().for_each(Hook::close);
+        self.health.take_notices().iter().for_each(|text| crate::output::tell(text));
+        closed
+    }
+
+    fn close_log(&mut self) -> Result<()> {
+        let Some(store) = &self.store else { return Ok(()) };
+        let runs = lock(&store.writer).close()?;
+        match self.report.take() {
+            Some(report) if !runs.is_empty() => report.write(&store.folder, &runs, self.scratch.is_none()),
+            _ => Ok(()),
+        }
     }
 }
 
-/// The command line with the options of its `--config` file put in.
-pub fn with_config(arguments: Vec<OsString>, _command: &clap::Command) -> anyhow::Result<Vec<OsString>> {
-    Ok(arguments)
+fn open_store(folder: PathBuf, quota_bytes: Option<u64>, health: &Arc<Health>) -> Result<Store> {
+    // Once caught, a limit on the size of files is an error like a full disk, and not the end of the process.
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    let writer = Arc::new(Mutex::new(Writer::open(&folder, Arc::clone(health))?));
+    Ok(Store { folder, quota_bytes, writer, health: Arc::clone(health) })
+}
+
+/// Brings what the station's threads have to say to the pipeline.
+struct Messenger(Arc<Health>);
+
+impl Sink for Messenger {
+    fn take_notices(&mut self) -> Vec<String> {
+        self.0.take_notices()
+    }
 }

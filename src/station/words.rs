@@ -1,0 +1,76 @@
+//! Sizes, counts and durations as people write them.
+
+const SIZE_UNITS: [(&str, f64); 5] = [("T", 1e12), ("G", 1e9), ("M", 1e6), ("k", 1e3), ("", 1.0)];
+/// Less holds no clip at all, and more likely is a number whose unit was forgotten.
+const SMALLEST_SIZE_BYTES: f64 = 100e3;
+
+/// `500M`, `1.5 GB` or `2GiB`, in bytes.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.trim().trim_end_matches(['B', 'b']);
+    let (prefix, binary) = unit.strip_suffix('i').map_or((unit, false), |prefix| (prefix, true));
+    let scale = SIZE_UNITS.iter().find(|(name, _)| name.eq_ignore_ascii_case(prefix)).map(|&(_, scale)| scale);
+    let scale = scale.map(|scale| if binary { 1024f64.powf((scale.log10() / 3.0).round()) } else { scale });
+    match scale.zip(crate::text::quantity::parse_number(digits.trim()).ok()) {
+        Some((scale, number)) if number * scale >= SMALLEST_SIZE_BYTES => Ok((number * scale) as u64),
+        _ => Err("give a size of at least 100k, such as 500M or 4G".into()),
+    }
+}
+
+pub fn size(bytes: u64) -> String {
+    match SIZE_UNITS.iter().find(|(_, scale)| *scale > 1.0 && bytes as f64 >= *scale) {
+        Some((prefix, scale)) => format!("{:.1} {prefix}B", bytes as f64 / scale),
+        None => format!("{bytes} B"),
+    }
+}
+
+/// `1,234,567`.
+pub fn thousands(count: u64) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        rest => format!("{},{:03}", thousands(rest), count % 1000),
+    }
+}
+
+/// `1 clip`, `2 clips`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", thousands(count), if count == 1 { "" } else { "s" })
+}
+
+/// A duration in its two largest units.
+pub fn duration(seconds: f64) -> String {
+    let whole_s = seconds.round() as u64;
+    for (large_s, large, small_s, small) in [(86_400, "d", 3600, "h"), (3600, "h", 60, "min"), (60, "min", 1, "s")] {
+        if whole_s >= large_s {
+            let rounded_s = (whole_s + small_s / 2) / small_s * small_s;
+            return match rounded_s % large_s / small_s {
+                0 => format!("{} {large}", rounded_s / large_s),
+                rest => format!("{} {large} {rest} {small}", rounded_s / large_s),
+            };
+        }
+    }
+    format!("{} s", crate::event::rounded(seconds, if seconds < 1.0 { 2 } else { 1 }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_read_as_typed() {
+        for (text, bytes) in [("500M", 500e6), ("1.5 GB", 1.5e9), ("2MiB", 2_097_152.0), ("4g", 4e9), ("200000", 2e5)] {
+            assert_eq!(parse_size(text), Ok(bytes as u64), "{text}");
+        }
+        for text in ["", "500", "-1G", "G", "4 furlongs"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn numbers_are_written_for_people() {
+        assert_eq!(counted(1_002_030, "clip"), "1,002,030 clips");
+        assert_eq!(size(1_250_000_000), "1.2 GB");
+        let durations = [0.061, 12.34, 59.8, 3725.0, 7199.0, 2_592_000.0].map(duration);
+        assert_eq!(durations, ["0.06 s", "12.3 s", "1 min", "1 h 2 min", "2 h", "30 d"]);
+    }
+}
