@@ -10,14 +10,12 @@ use serde_json::{Value, json};
 use super::evidence::{DATA, META, band_hz, label};
 use super::health::{Health, lock};
 use super::words::counted;
-use crate::event::{Event, Setup};
+use crate::event::{Event, Setup, utc_at};
 use crate::pipeline::{Sink, config_for};
 use crate::rules::{Judge, Transmission};
 use crate::source::InputInfo;
 use crate::source::recording::{Dataset, SigmfWriter};
 
-/// The one cause of a gap whose samples are in the file all the same.
-const TUNED_AWAY: &str = "tuned away";
 /// The global key by which a file is known as ours, and may be written again.
 const MARK: &str = "cbmon:annotates";
 
@@ -68,7 +66,6 @@ impl Sink for AnnotationSink {
         let Some(draft) = &mut self.draft else { return Ok(()) };
         match event {
             Event::Transmission(transmission) => draft.mark(transmission)?,
-            Event::Gap(gap) if gap.cause != TUNED_AWAY => draft.missing_s += gap.end_s - gap.start_s,
             Event::Summary(summary) => {
                 draft.save().with_context(|| format!("cannot write {}", draft.path.display()))?;
                 let count = counted(summary.counts.transmissions, "annotation");
@@ -82,125 +79,101 @@ impl Sink for AnnotationSink {
 
 struct Draft {
     path: PathBuf,
-    /// The user's own metadata, or what we know of the samples.
-    meta: Value,
-    data: PathBuf,
-    marks: SigmfWriter,
+    dataset: Dataset,
+    /// The name under which the samples must lie beside the metadata.
+    link: PathBuf,
+    meta: SigmfWriter,
+    /// The user's own metadata, if the input is SigMF.
+    original: Value,
     true_rate_hz: f64,
     /// A viewer knows nothing of the ppm correction, so it is taken out again.
     correction_hz: f64,
-    /// The time so far for which the file holds no samples.
-    missing_s: f64,
 }
 
 impl Draft {
     fn new(path: PathBuf, input: &InputInfo, judge: &Judge) -> Result<Self> {
-        let is_ours = || read_json(&path).is_some_and(|meta| meta["global"][MARK].is_string());
-        let is_input = path.canonicalize().ok() == Path::new(&input.name).with_extension(META).canonicalize().ok();
-        ensure!(
-            !path.exists() || (is_ours() && !is_input),
-            "{} is not ours to overwrite: choose another name",
-            path.display()
-        );
-        let (mut meta, data) = describe(input)?;
-        meta["global"][MARK] = json!(input.name);
+        let original = Path::new(&input.name).with_extension(META);
+        let is_sigmf = [META, DATA].iter().any(|extension| input.name.ends_with(extension));
+        let is_input = is_sigmf && path.canonicalize().ok() == original.canonicalize().ok();
+        let is_free = !path.exists() || (read_json(&path)["global"][MARK].is_string() && !is_input);
+        ensure!(is_free, "{} is not ours to overwrite: choose another name", path.display());
+        let dataset =
+            Dataset::of(input).context("SigMF can point only at samples in one file, in a format that it has")?;
+
+        let mut meta = SigmfWriter::new(&dataset.datatype, &input.tuning);
+        meta.set(MARK, input.name.clone());
+        meta.set("cbmon:ppm_applied", input.tuning.ppm_applied);
+        let mut first_sample = 0;
+        for piece in &dataset.pieces {
+            let capture = meta.capture(first_sample, piece.center_hz, utc_at(input.start_utc, piece.start_s));
+            capture["core:global_index"] = json!((piece.start_s * input.tuning.sample_rate_hz).round() as u64);
+            if piece.header_bytes > 0 {
+                capture["core:header_bytes"] = json!(piece.header_bytes);
+            }
+            first_sample += piece.samples;
+        }
+        let mut link = path.with_extension(DATA);
+        // A file that holds more than samples must not be called `.sigmf-data`.
+        if dataset.trailing_bytes > 0 || dataset.pieces.iter().any(|piece| piece.header_bytes > 0) {
+            link.set_extension(
+                dataset.path.extension().filter(|&extension| extension != DATA).unwrap_or("bin".as_ref()),
+            );
+            meta.set("core:dataset", link.file_name().map(|name| name.to_string_lossy()));
+            meta.set("core:trailing_bytes", dataset.trailing_bytes);
+        }
+        let original = if is_sigmf { read_json(&original) } else { Value::Null };
         let config = config_for(&input.tuning, judge);
-        Ok(Self {
-            path,
-            meta,
-            data: data.canonicalize()?,
-            marks: SigmfWriter::new("", &input.tuning),
-            true_rate_hz: config.sample_rate_hz,
-            correction_hz: config.center_hz - input.tuning.center_hz,
-            missing_s: 0.0,
-        })
+        let (true_rate_hz, correction_hz) = (config.sample_rate_hz, config.center_hz - input.tuning.center_hz);
+        Ok(Self { path, dataset, link, meta, original, true_rate_hz, correction_hz })
+    }
+
+    /// The file holds no samples for a gap.
+    fn sample_at(&self, seconds: f64) -> u64 {
+        let pieces = self.dataset.pieces.iter().take_while(|piece| piece.start_s < seconds);
+        pieces.map(|piece| piece.samples.min(((seconds - piece.start_s) * self.true_rate_hz) as u64)).sum()
     }
 
     fn mark(&mut self, transmission: &Transmission) -> Result<()> {
-        let sample = |seconds: f64| ((seconds - self.missing_s) * self.true_rate_hz).floor() as u64;
         let [low_hz, high_hz] = <[f64; 2]>::from(band_hz(transmission).into_inner()).map(|hz| hz - self.correction_hz);
-        let samples = sample(transmission.start_s)..sample(transmission.end_s);
-        let annotation = self.marks.annotate(samples, low_hz.round()..=high_hz.round(), &label(transmission));
+        let samples = self.sample_at(transmission.start_s)..self.sample_at(transmission.end_s);
+        let annotation = self.meta.annotate(samples, low_hz.round()..=high_hz.round(), &label(transmission));
         annotation["core:generator"] = json!("cbmon");
         annotation["cbmon:transmission"] = serde_json::to_value(transmission)?;
         Ok(())
     }
 
-    fn save(&mut self) -> Result<()> {
-        let ours: Value = serde_json::from_str(&self.marks.to_json())?;
-        let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
-        let mut annotations = list(&self.meta["annotations"]);
-        annotations.retain(|annotation| annotation["core:generator"] != "cbmon");
-        annotations.extend(list(&ours["annotations"]));
-        annotations.sort_by_key(|annotation| annotation["core:sample_start"].as_u64());
-        self.meta["annotations"] = annotations.into();
-        let mut extensions = list(&self.meta["global"]["core:extensions"]);
-        extensions.retain(|extension| extension["name"] != "cbmon");
-        extensions.extend(list(&ours["global"]["core:extensions"]));
-        self.meta["global"]["core:extensions"] = extensions.into();
-
-        self.path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
-        self.link_data()?;
-        Ok(std::fs::write(&self.path, format!("{:#}\n", self.meta))?)
-    }
-
-    /// SigMF wants the samples beside their metadata, so a link to them is put there.
-    fn link_data(&mut self) -> Result<()> {
-        let link = match self.meta["global"]["core:dataset"].as_str().and_then(|name| Path::new(name).file_name()) {
-            Some(name) => self.path.with_file_name(name),
-            None => self.path.with_extension(DATA),
-        };
-        if link.canonicalize().is_ok_and(|target| target == self.data) {
-            return Ok(());
-        }
-        if link.is_symlink() && self.path.exists() {
-            std::fs::remove_file(&link)?;
-        }
-        std::os::unix::fs::symlink(&self.data, &link)
-            .with_context(|| format!("cannot make the link {}", link.display()))
-    }
-}
-
-fn read_json(path: &Path) -> Option<Value> {
-    serde_json::from_slice(&std::fs::read(path).ok()?).ok().filter(|meta: &Value| meta["global"].is_object())
-}
-
-/// Metadata that describes an input's samples, and the file that holds them.
-fn describe(input: &InputInfo) -> Result<(Value, PathBuf)> {
-    let named = Path::new(&input.name);
-    let is_sigmf = named.extension().is_some_and(|extension| extension == META || extension == DATA);
-    let own = is_sigmf.then(|| read_json(&named.with_extension(META))).flatten();
-    let Some(dataset) = Dataset::of(input) else {
-        let meta = own.context("SigMF can point only at samples that lie in one file, in a format that it has")?;
-        ensure!(input.start_s == 0.0, "it has several captures, which are annotated only without --start");
-        let data = meta["global"]["core:dataset"]
-            .as_str()
-            .map_or(named.with_extension(DATA), |name| named.with_file_name(name));
-        return Ok((meta, data));
-    };
-    let mut writer = SigmfWriter::new(&dataset.datatype, &input.tuning);
-    let capture = writer.capture(0, input.tuning.center_hz, input.start_utc);
-    if dataset.header_bytes + dataset.trailing_bytes > 0 {
-        capture["core:header_bytes"] = json!(dataset.header_bytes);
-        writer.set("core:trailing_bytes", dataset.trailing_bytes);
-        writer.set("core:dataset", dataset.path.file_name().map(|name| name.to_string_lossy()));
-    }
-    let mut meta: Value = serde_json::from_str(&writer.to_json())?;
-    // What the user's file says is kept, but for what flags may have overridden.
-    if let Some(own) = own {
-        for part in ["/global", "/captures/0"] {
-            if let (Some(Value::Object(ours)), Some(Value::Object(theirs))) =
-                (meta.pointer_mut(part), own.pointer(part))
-            {
-                let overridden = std::mem::replace(ours, theirs.clone());
-                ours.extend(
-                    overridden
-                        .into_iter()
-                        .filter(|(key, _)| !["core:extensions", "core:recorder"].contains(&key.as_str())),
-                );
+    fn save(&self) -> Result<()> {
+        let mut meta: Value = serde_json::from_str(&self.meta.to_json())?;
+        for (list, key) in [("/annotations", "core:generator"), ("/global/core:extensions", "name")] {
+            let theirs = self.original.pointer(list).and_then(Value::as_array).into_iter().flatten();
+            if let Some(Value::Array(ours)) = meta.pointer_mut(list) {
+                ours.extend(theirs.filter(|entry| entry[key] != "cbmon").cloned());
+                ours.sort_by_key(|entry| entry["core:sample_start"].as_u64());
             }
         }
-        meta["annotations"] = own["annotations"].clone();
+        for key in ["core:author", "core:description", "core:geolocation", "core:hw", "core:license"] {
+            if let Some(value) = self.original["global"].get(key) {
+                meta["global"][key] = value.clone();
+            }
+        }
+        self.path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+        self.link_samples().with_context(|| format!("cannot make the link {}", self.link.display()))?;
+        Ok(std::fs::write(&self.path, format!("{meta:#}\n"))?)
     }
-    Ok((meta, dataset.path))
+
+    fn link_samples(&self) -> std::io::Result<()> {
+        let samples = self.dataset.path.canonicalize()?;
+        if self.link.canonicalize().is_ok_and(|target| target == samples) {
+            return Ok(());
+        }
+        if self.link.is_symlink() && self.path.exists() {
+            std::fs::remove_file(&self.link)?;
+        }
+        std::os::unix::fs::symlink(samples, &self.link)
+    }
+}
+
+/// Null if it is none.
+fn read_json(path: &Path) -> Value {
+    std::fs::read(path).ok().and_then(|content| serde_json::from_slice(&content).ok()).unwrap_or_default()
 }

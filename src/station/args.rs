@@ -13,8 +13,8 @@ use crate::text::quantity::parse_seconds;
 const CLIP_LENGTHS_S: RangeInclusive<f64> = 4.0..=300.0;
 const HOOK_TIMEOUTS_S: RangeInclusive<f64> = 0.1..=3600.0;
 
-/// Flags for what is kept and who is told.
-#[derive(Clone, Debug, clap::Args)]
+/// Flags for what is kept and who is told. The default keeps nothing and tells nobody.
+#[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Log, evidence and alerts")]
 pub struct StationArgs {
     /// Keep a log and evidence clips in this folder, adding to what is there

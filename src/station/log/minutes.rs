@@ -10,6 +10,7 @@ use super::levels::SlotLevel;
 use super::reader::Run;
 use crate::event::rounded;
 use crate::station::occupancy::{BusyUntil, Grid};
+use crate::station::period::overlap;
 
 pub const MINUTE_S: f64 = 60.0;
 
@@ -36,13 +37,18 @@ fn recount(run: &Run<'_>, time_s: &Range<f64>) -> Result<()> {
     let minutes = (shifted(time_s).start / MINUTE_S).floor() as i64..(shifted(time_s).end / MINUTE_S).ceil() as i64;
     let whole_s = minutes.start as f64 * MINUTE_S - origin_s..minutes.end as f64 * MINUTE_S - origin_s;
     let (mut grid, mut busy) = (Grid::new(MINUTE_S, run.slots.len()), BusyUntil::new(run.slots.len()));
-    for span in run.spans(&whole_s)? {
-        grid.observe(&span.slots, &shifted(&span.time_s));
-    }
-    run.each_over(&whole_s, |over| {
-        if let Some((slot, fresh_s)) = over.slot.and_then(|slot| Some((slot, busy.claim(slot, over.time_s)?))) {
-            grid.occupy(slot, &shifted(&fresh_s));
+    let spans = run.spans(&whole_s)?;
+    spans.iter().for_each(|span| grid.observe(&span.slots, &shifted(&span.time_s)));
+    // Where runs share a recording, a transmission that crosses from one's time into another's is logged by one.
+    let overs = "SELECT start_s, end_s, slot FROM transmissions WHERE end_s > ?2 AND start_s < ?3 AND slot IS NOT NULL
+        AND run IN (SELECT ?1 UNION SELECT other.id FROM runs own JOIN runs other USING (fingerprint, plan) WHERE own.id = ?1)
+        ORDER BY start_s";
+    run.query(overs, &whole_s, |row| {
+        let slot = row.get::<_, u32>(2)? as usize;
+        if let Some(fresh_s) = busy.claim(slot, row.get(0)?..row.get(1)?) {
+            spans.iter().for_each(|span| grid.occupy(slot, &shifted(&overlap(&fresh_s, &span.time_s))));
         }
+        Ok(())
     })?;
     let mut forget = run.connection.prepare_cached("DELETE FROM minutes WHERE run = ? AND minute = ? AND slot = ?")?;
     let mut store = run.connection.prepare_cached(

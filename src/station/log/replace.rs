@@ -52,10 +52,13 @@ impl Newcomer<'_> {
             stale.mark(owner, lost_s);
         }
         for table in ["transmissions", "artefacts"] {
-            let sql = format!("DELETE FROM {table} WHERE {EARLIER} AND start_s >= ?5 AND end_s <= ?4");
+            let sql =
+                format!("DELETE FROM {table} WHERE {EARLIER} AND start_s >= ?5 AND end_s <= ?4 RETURNING start_s");
             let (from_s, to_s) = (fresh_s.start - SAME_MOMENT_S, fresh_s.end + SHORTEST_SPAN_S);
-            let inside_s = covered_s.start - SHORTEST_SPAN_S;
-            connection.prepare_cached(&sql)?.execute(params![run, stretch, from_s, to_s, inside_s])?;
+            let values = params![run, stretch, from_s, to_s, covered_s.start - SHORTEST_SPAN_S];
+            for start_s in connection.prepare_cached(&sql)?.query_map(values, |row| row.get(0))? {
+                stale.mark(*run, start_s?..fresh_s.end);
+            }
         }
         Ok(())
     }
@@ -64,7 +67,7 @@ impl Newcomer<'_> {
     /// Where this stretch began or ended in the middle of it, the report that heard more of it stands.
     pub fn merge(&self, mut newest: Transmission, stale: &mut Stale) -> Result<Transmission> {
         let Self { connection, run, stretch, covered_s } = self;
-        let select = TRANSMISSIONS.select("id, number, run");
+        let select = TRANSMISSIONS.select("id, number");
         let mut twins =
             connection.prepare_cached(&format!("{select} WHERE {EARLIER} AND abs(frequency_hz - ?5) < ?6"))?;
         // An over that only touches this one, by a rounding, is another.
@@ -72,17 +75,21 @@ impl Newcomer<'_> {
         let (from_s, to_s) = (newest.start_s + margin_s, newest.end_s - margin_s);
         let twins = twins
             .query_and_then(params![run, stretch, from_s, to_s, newest.frequency_hz, SAME_STATION_HZ], |row| {
-                anyhow::Ok((row.get("id")?, row.get("run")?, read_transmission(connection, row)?))
+                anyhow::Ok((row.get("id")?, read_transmission(connection, row)?))
             })?;
-        for (id, owner, twin) in twins.collect::<Result<Vec<(i64, i64, Transmission)>>>()? {
+        for (id, twin) in twins.collect::<Result<Vec<(i64, Transmission)>>>()? {
             connection.prepare_cached("DELETE FROM transmissions WHERE id = ?")?.execute([id])?;
-            stale.mark(owner, twin.start_s..twin.end_s);
+            let both_s = twin.start_s.min(newest.start_s)..twin.end_s.max(newest.end_s);
+            let mut owners =
+                connection.prepare_cached(&format!("SELECT run FROM spans WHERE {EARLIER} UNION SELECT ?1"))?;
+            for owner in owners.query_map(params![run, stretch, both_s.start, both_s.end], |row| row.get(0))? {
+                stale.mark(owner?, both_s.clone());
+            }
             if twin.start_s < covered_s.start - SAME_MOMENT_S || twin.end_s > covered_s.end + SAME_MOMENT_S {
                 let first = if twin.start_s < newest.start_s { &twin } else { &newest };
                 let (id, start_s, start_utc) = (newest.id, first.start_s, first.start_utc);
-                let end_s = twin.end_s.max(newest.end_s);
                 let longer = if twin.end_s - twin.start_s > newest.end_s - newest.start_s { twin } else { newest };
-                newest = Transmission { id, start_s, start_utc, end_s, ..longer };
+                newest = Transmission { id, start_s, start_utc, end_s: both_s.end, ..longer };
             }
         }
         Ok(newest)

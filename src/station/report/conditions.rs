@@ -99,7 +99,7 @@ fn tuning_in_words(tuning: &Value) -> String {
 }
 
 fn setups(survey: &Survey<'_>) -> Result<Html> {
-    let mut setups: Vec<(Vec<(String, String)>, Vec<&Part<'_>>)> = Vec::new();
+    let mut setups: Vec<(_, Vec<&Part<'_>>)> = Vec::new();
     for part in &survey.parts {
         let description = describe(part)?;
         match setups.iter_mut().find(|setup| setup.0 == description) {

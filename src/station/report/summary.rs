@@ -69,8 +69,10 @@ fn headline(transmissions: u64, violations: u64, suspects: u64) -> String {
 }
 
 fn breaches(findings: &Findings) -> Option<Html> {
-    // For each kind: its violations and suspects, and both again by place.
-    let mut kinds: BTreeMap<Kind, ([u64; 2], BTreeMap<&str, [u64; 2]>)> = BTreeMap::new();
+    /// Violations and suspects.
+    type Counts = [u64; 2];
+    // For each kind: in all, and by place.
+    let mut kinds: BTreeMap<Kind, (Counts, BTreeMap<&str, Counts>)> = BTreeMap::new();
     for (&(Reverse(verdict), kind), groups) in findings.topics.iter().filter(|topic| topic.0.0.0 > Verdict::Info) {
         let ((totals, places), column) = (kinds.entry(kind).or_default(), usize::from(verdict == Verdict::Suspect));
         for group in groups {
