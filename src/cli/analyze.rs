@@ -22,7 +22,7 @@ Examples:
   cbmon analyze recordings/ --json > results.jsonl
   rtl_sdr -f 27.7M -s 2.4M - | cbmon analyze - --format cu8 --rate 2.4M --center 27.7M
 
-SigMF, WAV, .sdriq and the files of most SDR programs need no flags. What the format, rate and centre
+SigMF, WAV, .sdriq and the files of most SDR programs need no flags. What the format, rate and centre \
 were taken to be is printed on standard error. The exit status is 1 if any recording could not be read.";
 
 /// List the transmissions, findings and occupancy in recordings

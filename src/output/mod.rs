@@ -125,6 +125,8 @@ impl Sink for Printer {
     }
 
     fn trouble(&mut self, cause: Option<&str>) {
-        self.notice(&cause.map_or("The radio is back.".to_owned(), |cause| format!("The radio is lost: {cause}")));
+        self.notice(&cause.map_or("The radio is back.".to_owned(), |cause| {
+            format!("The radio is lost ({cause}); trying to get it back.")
+        }));
     }
 }
