@@ -14,10 +14,12 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 
 pub use batch::Batch;
+pub use layout::{counted, mode_name};
 
 use crate::event::{Event, Setup};
 use crate::pipeline::{Sink, View};
 use crate::rules::Judge;
+use crate::source::recording::spoken_name;
 use crate::source::{InputInfo, InputKind};
 use layout::Page;
 use progress::Progress;
@@ -37,9 +39,8 @@ pub fn tell(sentence: &str) {
 pub fn introduce(input: &InputInfo) {
     let page = Page::standard_error();
     let verb = if input.kind == InputKind::Recording { "Reading " } else { "Watching " };
-    let name = if input.name == "-" { "standard input" } else { &input.name };
     let lines = input.provenance.iter().map(|line| page.paragraph("  ", line));
-    write_message(&(page.paragraph(verb, name) + &lines.collect::<String>()));
+    write_message(&(page.paragraph(verb, spoken_name(&input.name)) + &lines.collect::<String>()));
 }
 
 fn write_message(text: &str) {

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::layout::{Page, counted, mode_name};
+use super::layout::Page;
+use super::{counted, mode_name};
 use crate::event::{Counts, Event, SlotOccupancy, Summary, utc_at};
 use crate::rules::{Kind, Verdict};
+use crate::source::recording::spoken_name;
 use crate::text::printable;
 use crate::text::quantity::duration_text;
 
@@ -81,7 +83,7 @@ fn overview(page: Page, summary: &Summary, seen: &Seen) -> String {
     if counts.transmissions > 0 {
         heard += &format!(": {}", listed(counts.modes.iter().map(|(mode, n)| format!("{n} {}", mode_name(*mode)))));
     }
-    let mut text = page.bold(&format!("Summary of {}", printable(&input.name)));
+    let mut text = page.bold(&format!("Summary of {}", printable(spoken_name(&input.name))));
     text += &page.paragraph("  Observed   ", &observed);
     text += &page.paragraph("  Heard      ", &heard);
     let verdicts = format!("{} under plan {}", findings_in_words(counts), summary.setup.settings.plan);

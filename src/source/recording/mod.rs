@@ -44,6 +44,11 @@ pub fn open(path: &Path, args: &RecordingArgs) -> Result<Box<dyn Source>> {
     Recording::at(path).open(args, &Arc::default())
 }
 
+/// An input's name as it reads in a sentence.
+pub fn spoken_name(name: &str) -> &str {
+    if name == feed::STANDARD_INPUT { "standard input" } else { name }
+}
+
 /// One recording, not yet opened.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recording {
@@ -69,8 +74,7 @@ impl Recording {
 
     /// Waits for the first bytes of a pipe until they come or `stop` is set.
     pub fn open(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Box<dyn Source>> {
-        let name = if self.path == Path::new(feed::STANDARD_INPUT) { "standard input".into() } else { self.name() };
-        Ok(Box::new(self.reader(args, stop).context(name)?))
+        Ok(Box::new(self.reader(args, stop).with_context(|| spoken_name(&self.name()).to_owned())?))
     }
 
     fn reader(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Reader> {
@@ -79,8 +83,8 @@ impl Recording {
         let Settled { format, tuning, start, mut provenance, mut warnings } = Settled::new(&description, args)?;
         let decoder = Decoder::new(format, description.tuners, args)?;
         let mut timeline = Timeline::new(&description, &tuning, decoder.frame_bytes(), &mut warnings);
-        let empty = timeline.stretches.is_empty() || !parts.hold_a_frame(&description, decoder.frame_bytes())?;
-        ensure!(!empty || stop.load(Ordering::Relaxed), EMPTY);
+        ensure!(!timeline.stretches.is_empty(), EMPTY);
+        ensure!(parts.hold_a_frame(&description, decoder.frame_bytes())? || stop.load(Ordering::Relaxed), EMPTY);
 
         let (start_utc, start_line) = start.resolve(timeline.first_clock(), args);
         let length_s = timeline.length_s();
