@@ -15,8 +15,7 @@ mod transmission;
 mod words;
 
 pub use args::{RuleArgs, parse_metres, parse_position, parse_within};
-pub use judge::{Judge, Limits, RuleSettings};
-pub use meter::Level;
+pub use judge::{Judge, RuleSettings};
 pub use plan::{BUILT_IN_PLANS, DEFAULT_PLAN, Plan, Slot};
 pub use station_file::StationFile;
 pub use transmission::{Finding, Kind, Transmission, Verdict};
