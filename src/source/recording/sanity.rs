@@ -37,6 +37,10 @@ impl Inspector {
             self.saw_blank |= pairs.len() > pair_bytes;
             return None;
         }
+        // Silence that ends within this block would otherwise be all that is looked at.
+        let same = pairs.chunks(pair_bytes).take_while(|pair| self.gathered.is_empty() && pairs.starts_with(pair));
+        // Whole floats are skipped, so that they can still be recognised in a narrower format.
+        let pairs = &pairs[same.count() / 4 * 4 * pair_bytes..];
         let missing = INSPECTED_PAIRS * pair_bytes - self.gathered.len();
         self.gathered.extend(pairs.iter().take(missing));
         self.done = pairs.len() >= missing;
@@ -85,7 +89,8 @@ fn doubt(format: SampleFormat, bytes: &[u8]) -> Option<&'static str> {
         return Some("I is much louder than Q, as when wider samples are cut in two. Try --format cs16");
     }
     let one_channel = pairs.iter().all(|[i, q]| i == q) || pairs.iter().all(|[_, q]| *q == 0.0);
-    one_channel.then_some("I and Q are not two signals, so this may be audio")
+    (one_channel && share(pairs, |pair| *pair != pairs[0]) > 0.5)
+        .then_some("I and Q are not two signals, so this may be audio")
 }
 
 /// The exponents of a radio's floats keep to a few of the 256 values, and all other bits are busy.
@@ -171,6 +176,14 @@ mod tests {
         assert!(warning(&stored(&values, "cs8"), "cu8").unwrap().contains("--format cs8"));
         assert!(warning(&stored(&values, "cu8"), "cs8").unwrap().contains("--format cu8"));
         assert!(warning(&stored(&values, "cf32"), "cs16").unwrap().contains("--format cf32"));
+    }
+
+    #[test]
+    fn silence_before_the_signal_is_passed_over() {
+        let late = [vec![0.0; 3 * INSPECTED_PAIRS], scene(-50.0, 25.0)].concat();
+        let inspected = |format: &str| Inspector::new(format.parse().unwrap()).inspect(&stored(&late, "cs8"));
+        assert_eq!(inspected("cs8"), None);
+        assert!(inspected("cu8").unwrap().contains("signed"));
     }
 
     #[test]
