@@ -82,7 +82,8 @@ impl Hook {
         if let Ok(skipped @ 1..) = self.runner.join() {
             let (findings, timeout) = (counted(skipped, "finding"), duration(self.timeout.as_secs_f64()));
             health.tell(format!(
-                "The --on-finding command was not run for {findings}: it had {timeout} left to catch up (--hook-timeout)."
+                "The --on-finding command was not run for {findings}: it had {timeout} left to catch up \
+                 (--hook-timeout)."
             ));
         }
     }

@@ -93,7 +93,7 @@ mod tests {
                 }
             }
             for step in 0..5 {
-                let on_air = |second: &u32| overs.iter().any(|&(start, length)| (start..start + length).contains(second));
+                let on_air = |at: &u32| overs.iter().any(|&(start, length)| (start..start + length).contains(at));
                 let occupied_s = (step * 60..step * 60 + 60).filter(on_air).count() as f64;
                 prop_assert_eq!(grid.steps[&i64::from(step)][0], Cell { observed_s: 60.0, occupied_s });
             }

@@ -84,7 +84,8 @@ impl Clip {
             let length_s = transmission.end_s - transmission.start_s;
             let more = if self.unfinished { " and went on" } else { "" };
             description += &format!(
-                " The clip holds {:.1} s of a transmission that lasted {length_s:.1} s{more}, so its own figures may differ.",
+                " The clip holds {:.1} s of a transmission that lasted {length_s:.1} s{more}, \
+                 so its own figures may differ.",
                 length_s - missing_s
             );
         }

@@ -41,7 +41,8 @@ fn recount(run: &Run<'_>, time_s: &Range<f64>) -> Result<()> {
     spans.iter().for_each(|span| grid.observe(&span.slots, &shifted(&span.time_s)));
     // Where runs share a recording, a transmission that crosses from one's time into another's is logged by one.
     let overs = "SELECT start_s, end_s, slot FROM transmissions WHERE end_s > ?2 AND start_s < ?3 AND slot IS NOT NULL
-        AND run IN (SELECT ?1 UNION SELECT other.id FROM runs own JOIN runs other USING (fingerprint, plan) WHERE own.id = ?1)
+        AND run IN (SELECT ?1 UNION SELECT other.id FROM runs own JOIN runs other USING (fingerprint, plan)
+            WHERE own.id = ?1)
         ORDER BY start_s";
     run.query(overs, &whole_s, |row| {
         let slot = row.get::<_, u32>(2)? as usize;

@@ -36,7 +36,8 @@ impl Log {
     pub fn runs(&self) -> Result<Vec<Run<'_>>> {
         let mut ids = self.connection.prepare(
             "SELECT id FROM runs WHERE EXISTS (SELECT 1 FROM spans WHERE run = runs.id)
-             OR EXISTS (SELECT 1 FROM gaps WHERE run = runs.id) OR EXISTS (SELECT 1 FROM transmissions WHERE run = runs.id)
+             OR EXISTS (SELECT 1 FROM gaps WHERE run = runs.id)
+             OR EXISTS (SELECT 1 FROM transmissions WHERE run = runs.id)
              ORDER BY origin_s NULLS LAST, id",
         )?;
         ids.query_and_then([], |row| Run::load(&self.connection, row.get(0)?))?.collect()

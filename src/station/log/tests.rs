@@ -62,7 +62,8 @@ fn minutes_leave_gaps_out_and_count_stations_that_double_once() {
         .gap(80.0, 200.0, "stall")
         .end(210.0);
     let log = Log::open(folder.path()).unwrap();
-    let sql = "SELECT minute % 60, observed_s, occupied_s, noise_dbfs FROM minutes JOIN slots USING (run, slot) WHERE label = '19'";
+    let sql = "SELECT minute % 60, observed_s, occupied_s, noise_dbfs
+        FROM minutes JOIN slots USING (run, slot) WHERE label = '19'";
     let mut rows = log.connection.prepare(sql).unwrap();
     let rows: Vec<(u32, f64, f64, f64)> =
         rows.query_map([], |row| row.try_into()).unwrap().map(Result::unwrap).collect();

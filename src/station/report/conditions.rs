@@ -114,7 +114,7 @@ fn setups(survey: &Survey<'_>) -> Result<Html> {
         let time_s = hull(parts.iter().map(|part| part.extent_s()));
         let mut inputs: Vec<_> = parts.iter().map(|part| part.run.input.clone()).collect();
         inputs.dedup();
-        let (from, to) = (survey.clock.second(time_s.start), survey.clock.second(time_s.end));
+        let (from, to) = (survey.clock.second(time_s.start), survey.clock.second(time_s.end.round()));
         let zone = if survey.clock == Clock::Utc { " UTC" } else { "" };
         let own = [("In use".into(), format!("{from} to {to}{zone}")), ("Input".into(), list(inputs, MOST_NAMES))];
         html!("<div class=setup>{}</div>", definitions(own.into_iter().chain(description)))

@@ -67,6 +67,11 @@ pub fn exhibit(number: usize, survey: &Survey<'_>, case: &Case, kind: Kind, styl
     ))
 }
 
+/// On an excluded channel the "limit" is the channel itself, which would only puzzle a reader.
+pub fn has_figures(kind: Kind) -> bool {
+    kind != Kind::ExcludedChannel
+}
+
 /// A finding's value with its unit.
 pub fn quantity(value: f64, unit: &str) -> String {
     if unit == "Hz" && value.abs() > 1e6 { megahertz(value) } else { format!("{} {unit}", figure(value)) }
@@ -74,20 +79,27 @@ pub fn quantity(value: f64, unit: &str) -> String {
 
 fn numbers(transmission: &Transmission, finding: &Finding) -> Vec<(&'static str, String)> {
     let unit = finding.unit.as_deref().unwrap_or_default();
-    let margin = finding.uncertainty.map(|margin| format!(" ± {}", quantity(margin, unit))).unwrap_or_default();
-    let mode =
-        format!("{} ({:.0}% sure)", mode_title(transmission.mode.name()), (transmission.confidence * 100.0).floor());
+    let measured = finding.measured.filter(|_| has_figures(finding.kind)).map(|measured| match finding.uncertainty {
+        // The uncertainty of power is in decibels, and so lopsided in watts.
+        Some(margin) if unit == "W" => {
+            format!("{}, and at least {}", quantity(measured, unit), quantity(measured - margin, unit))
+        }
+        Some(margin) => format!("{} ± {}", quantity(measured, unit), quantity(margin, unit)),
+        None => quantity(measured, unit),
+    });
+    let least_power = transmission.erp_at_least_w.map(|watts| format!("{} or more", quantity(watts, "W")));
+    let mode = format!("{}, confidence {:.2}", mode_title(transmission.mode.name()), transmission.confidence);
     let level = transmission.power_dbm.map_or(decibels(transmission.power_dbfs, "dBFS"), |dbm| decibels(dbm, "dBm"));
     let tone = transmission.ctcss_hz.map(|hz| format!("CTCSS {hz} Hz"));
     let numbers = [
-        ("Measured", finding.measured.map(|measured| quantity(measured, unit) + &margin)),
-        ("Limit", finding.limit.map(|limit| quantity(limit, unit))),
+        ("Measured", measured),
+        ("Limit", finding.limit.filter(|_| has_figures(finding.kind)).map(|limit| quantity(limit, unit))),
         ("Frequency", Some(format!("{:.5} MHz", transmission.frequency_hz / 1e6))),
         ("Mode", Some(mode)),
         ("Duration", Some(duration(transmission.end_s - transmission.start_s))),
         ("Level", Some(format!("{level}, SNR {}", decibels(transmission.snr_db, "dB")))),
         ("Field strength", transmission.field_dbuv_m.map(|field| decibels(field, "dBµV/m"))),
-        ("Power (e.r.p.)", transmission.erp_w.map(|watts| quantity(watts, "W"))),
+        ("Power (e.r.p.)", transmission.erp_w.map(|watts| quantity(watts, "W")).or(least_power)),
         ("Deviation", transmission.deviation_hz.map(|hz| quantity(hz, "Hz"))),
         ("AM depth", transmission.am_depth.map(|depth| format!("{:.0}%", depth * 100.0))),
         ("Bandwidth", transmission.bandwidth_hz.map(|hz| quantity(hz / 1e3, "kHz"))),

@@ -20,7 +20,7 @@ const RASTER_HZ: f64 = 5e3;
 const FINDINGS: &str =
     "SELECT kind, verdict, number, start_s, end_s, slot, frequency_hz, snr_db, measured, \"limit\", unit,
         EXISTS (SELECT 1 FROM clips WHERE clips.run = ?1 AND clips.number = transmissions.number AND lost IS NULL)
-    FROM findings CROSS JOIN transmissions ON transmissions.id = transmission
+    FROM transmissions CROSS JOIN findings ON transmissions.id = transmission
     WHERE run = ?1 AND end_s > ?2 AND start_s < ?3";
 
 /// One finding.

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use anyhow::Result;
 
 use super::conditions::conditions;
-use super::exhibit::{ExhibitStyle, exhibit, quantity};
+use super::exhibit::{ExhibitStyle, exhibit, has_figures, quantity};
 use super::findings::{Findings, Group};
 use super::html::{Html, cells, definitions, html, table};
 use super::phrases::{Clock, kind_title, list, megahertz, verdict_title};
@@ -13,6 +13,7 @@ use super::summary::summary;
 use super::survey::{Survey, hull};
 use super::usage::usage;
 use super::{Extras, Options};
+use crate::rules::Kind;
 use crate::station::evidence::AUDIO_RATE_HZ;
 use crate::station::words::{counted, duration, thousands};
 
@@ -46,8 +47,8 @@ const TERMS: [(&str, &str); 8] = [
     ),
     (
         "Sources",
-        "Limits on frequency error, deviation and adjacent channel power come from bench standards, and an excess on the \
-         air is no failed conformity test. Those figures and the ITU-R terms are known to cbmon at second hand.",
+        "Limits on frequency error, deviation and adjacent channel power come from bench standards, and an excess on \
+         the air is no failed conformity test. Those figures and the ITU-R terms are known to cbmon at second hand.",
     ),
 ];
 
@@ -74,10 +75,13 @@ pub fn page(surveys: &[Survey<'_>], options: &Options, extras: &Extras, undated_
     let title = options.title.as_deref().unwrap_or(DEFAULT_TITLE);
     Ok(html!(
         "<!doctype html>\n<html lang=en><head><meta charset=utf-8>\
-         <meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src data:\">\
-         <meta name=viewport content=\"width=device-width, initial-scale=1\"><title>{}</title>\n<style>{}</style></head><body>\n\
+         <meta http-equiv=Content-Security-Policy \
+         content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src data:\">\
+         <meta name=viewport content=\"width=device-width, initial-scale=1\"><title>{}</title>\n\
+         <style>{}</style></head><body>\n\
          <svg class=shared aria-hidden=true><pattern id=hatch width=6 height=6 patternUnits=userSpaceOnUse>\
-         <path d=\"M0 0h6v6h-6z\" fill=\"#eceef0\"/><path d=\"M-1 1l2 -2M0 6l6 -6M5 7l2 -2\" stroke=\"#b4bac1\"/></pattern></svg>\n\
+         <path d=\"M0 0h6v6h-6z\" fill=\"#eceef0\"/>\
+         <path d=\"M-1 1l2 -2M0 6l6 -6M5 7l2 -2\" stroke=\"#b4bac1\"/></pattern></svg>\n\
          <header><h1>{}</h1>{}<nav>{}</nav></header>\n<main>{}</main></body></html>\n",
         title,
         Html::trusted(include_str!("style.css").into()),
@@ -93,7 +97,7 @@ fn particulars(surveys: &[Survey<'_>]) -> [(&'static str, String); 3] {
     let period = if time_s.is_empty() {
         "Not known: times count from the start of the recordings, laid end to end".into()
     } else {
-        format!("{} to {} UTC", Clock::Utc.second(time_s.start), Clock::Utc.second(time_s.end))
+        format!("{} to {} UTC", Clock::Utc.second(time_s.start), Clock::Utc.second(time_s.end.round()))
     };
     let made =
         format!("{} by cbmon {}", jiff::Timestamp::now().strftime("%-d %b %Y %R UTC"), env!("CARGO_PKG_VERSION"));
@@ -131,7 +135,7 @@ fn findings_section(surveys: &[Survey<'_>], findings: &Findings, options: &Optio
             verdict.name(),
             verdict_title(verdict),
             thousands(groups.iter().map(|group| group.count).sum()),
-            group_table(surveys, groups),
+            group_table(surveys, kind, groups),
         ));
         for (group, case) in groups.iter().flat_map(|group| group.cases.iter().map(move |case| (group, case))) {
             number += 1;
@@ -141,7 +145,7 @@ fn findings_section(surveys: &[Survey<'_>], findings: &Findings, options: &Optio
     Ok(parts.into_iter().collect())
 }
 
-fn group_table(surveys: &[Survey<'_>], groups: &[Group]) -> Html {
+fn group_table(surveys: &[Survey<'_>], kind: Kind, groups: &[Group]) -> Html {
     let (shown, rest) = groups.split_at(groups.len().min(MOST_GROUP_ROWS));
     let rows = shown.iter().map(|group| {
         let survey = &surveys[group.survey];
@@ -157,10 +161,10 @@ fn group_table(surveys: &[Survey<'_>], groups: &[Group]) -> Html {
         ]
     });
     let headings = ["Where", ">Findings", ">On the air", ">First heard", ">Last heard", ">Worst"];
-    let has_figures = groups.iter().any(|group| group.worst.is_some());
+    let has_worst = has_figures(kind) && groups.iter().any(|group| group.worst.is_some());
     let more = (!rest.is_empty()).then(|| {
         let count = rest.iter().map(|group| group.count).sum();
         html!("<p class=aside>And {} more in {}.</p>", thousands(count), counted(rest.len() as u64, "other place"))
     });
-    html!("<div class=dense>{}</div>{}", table(&headings[..headings.len() - usize::from(!has_figures)], rows), more)
+    html!("<div class=dense>{}</div>{}", table(&headings[..headings.len() - usize::from(!has_worst)], rows), more)
 }

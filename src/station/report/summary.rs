@@ -115,7 +115,7 @@ fn band_in_words(survey: &Survey<'_>) -> String {
         }),
     );
     match busiest(survey, FEW) {
-        channels if channels.len() > 1 => sentences.push(format!("The busiest were {}.", list(channels, FEW))),
+        channels if channels.len() > 1 => sentences.push(format!("The busiest channels were {}.", list(channels, FEW))),
         channels => sentences.extend(channels.first().map(|channel| format!("Only channel {channel} was used."))),
     }
     sentences.extend(survey.busy_hour(None).map(|hour| {
@@ -159,7 +159,8 @@ fn limits(surveys: &[Survey<'_>], undated_runs: u64) -> Result<Vec<String>> {
             |text: String| limits.push(if surveys.len() > 1 { format!("{}: {text}", survey.name) } else { text });
         let (mut with_watts, mut lost_clips) = (0, 0);
         for part in &survey.parts {
-            let sql = "SELECT (SELECT count(erp_w) FROM transmissions WHERE run = ?1 AND end_s > ?2 AND start_s < ?3),
+            let sql = "SELECT (SELECT count(coalesce(erp_w, more ->> 'erp_at_least_w')) FROM
+                transmissions WHERE run = ?1 AND end_s > ?2 AND start_s < ?3),
                 (SELECT count(lost) FROM clips WHERE run = ?1 AND end_s > ?2 AND start_s < ?3)";
             part.run.query(sql, &part.time_s, |row| {
                 (with_watts, lost_clips) = (with_watts + row.get::<_, u32>(0)?, lost_clips + row.get::<_, u32>(1)?);
@@ -171,8 +172,14 @@ fn limits(surveys: &[Survey<'_>], undated_runs: u64) -> Result<Vec<String>> {
         }
         match (u64::from(with_watts), survey.transmissions()) {
             (with_watts, all) if with_watts >= all => {}
-            (0, _) => say("Radiated power was not measured. That takes a calibrated receiver and the distance to the transmitter.".into()),
-            (with_watts, all) => say(format!("Radiated power was measured for {} of the transmissions.", percent(with_watts as f64 / all as f64))),
+            (0, _) => say(
+                "Radiated power was not judged. That takes a calibrated receiver and the distance to the transmitter."
+                    .into(),
+            ),
+            (with_watts, all) => say(format!(
+                "Radiated power was judged for {} of the transmissions.",
+                percent(with_watts as f64 / all as f64)
+            )),
         }
         if !survey.gaps.is_empty() {
             let lost_s = (survey.time_s.end - survey.time_s.start - survey.total_observed_s()).max(0.0);
@@ -199,6 +206,10 @@ fn limits(surveys: &[Survey<'_>], undated_runs: u64) -> Result<Vec<String>> {
     if surveys.len() > 1 {
         limits.push("A transmission that two stations heard is counted at both.".into());
     }
-    limits.push("A receiver shows what was sent and when, but not who sent it. Sky wave can bring in stations from abroad that are lawful at home.".into());
+    limits.push(
+        "A receiver shows what was sent and when, but not who sent it. Sky wave can bring in stations \
+         from abroad that are lawful at home."
+            .into(),
+    );
     Ok(limits)
 }

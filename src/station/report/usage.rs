@@ -68,9 +68,9 @@ fn heat_map(index: usize, survey: &Survey<'_>, findings: &Findings) -> Result<Ht
         html!("<span><i style=\"background:{}\"></i>{}%</span>", colour, occupancy * 100.0)
     });
     Ok(html!(
-        "<figure>{}<div class=legend>{}<span><i class=mark></i>violation</span><span><i class=hatch></i>not observed</span>\
-         </div><figcaption>The share of each {} in which a channel was in use. Channels in red are excluded from CB use.\
-         </figcaption></figure>\n",
+        "<figure>{}<div class=legend>{}<span><i class=mark></i>violation</span>\
+         <span><i class=hatch></i>not observed</span></div><figcaption>The share of each {} in which a channel was \
+         in use. Channels in red are excluded from CB use.</figcaption></figure>\n",
         chart.svg("Heat map of occupancy by channel and time", plot),
         swatches.into_iter().collect::<Html>(),
         duration(grid.step_s),

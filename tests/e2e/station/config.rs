@@ -8,8 +8,9 @@ fn a_config_file_gives_options_and_the_command_line_overrides_them() {
     let site = Site::with(&lawful_then_violation(), 7.0);
     site.calibrate("Hill");
     std::fs::create_dir(site.path("etc")).unwrap();
-    let text = "\u{feff}out = '../log'\r\ncalibration = '../station.toml'\r\ndistance = [300, '16=500']\r\nppm = -1.5\r\n\
-        no_audio = true\r\nplan = 'uk'\r\ngain = 30\r\njson = false\r\n[analyze]\r\njson = true\r\n[live]\r\nplan = 'us'\r\n";
+    let text = "\u{feff}out = '../log'\r\ncalibration = '../station.toml'\r\ndistance = [300, '16=500']\r\n\
+        ppm = -1.5\r\nno_audio = true\r\nplan = 'uk'\r\ngain = 30\r\njson = false\r\n\
+        [analyze]\r\njson = true\r\n[live]\r\nplan = 'us'\r\n";
     site.write("etc/cbmon.toml", text);
     let settings = |more: &[&str]| {
         let outcome = run(site.command(&["analyze", "band.sigmf-meta", "--config", "etc/cbmon.toml"]).args(more));
