@@ -103,7 +103,9 @@ fn simulate_month(run: &mut SimulatedRun, models: &[Transmission]) -> Vec<(i64, 
     // Busiest in the early evening, and at weekends.
     let activity = |minute: u32| {
         let daylight = 1.0 + (std::f64::consts::TAU * (f64::from(minute) / 1440.0 - 0.7)).cos();
-        f64::from(!is_off(minute)) * (0.1 + daylight * daylight) * if minute / 1440 % 7 % 6 == 0 { 1.6 } else { 1.0 }
+        f64::from(!is_off(minute))
+            * (0.1 + daylight * daylight)
+            * if matches!(minute / 1440 % 7, 0 | 6) { 1.6 } else { 1.0 }
     };
     let scale = TRANSMISSIONS / (0..MINUTES).map(activity).sum::<f64>();
     let (mut random, mut due, mut number, mut copies) = (Rng::with_seed(1), 0.5, 0, Vec::new());

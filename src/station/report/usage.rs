@@ -191,7 +191,7 @@ fn channel_table(survey: &Survey<'_>) -> Html {
     });
     let headings = [
         "Channel",
-        "Frequency",
+        ">Frequency",
         ">Transmissions",
         ">Occupancy",
         "",
