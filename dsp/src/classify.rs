@@ -93,15 +93,12 @@ fn voice_or_data(evidence: &Evidence, voice: Mode) -> (Mode, f64) {
     let brevity = 1.0 + 0.3 / evidence.envelope.seconds.max(0.05);
     let moving = evidence.motion.syllabic().above(syllabic, 0.2 * syllabic * brevity);
     // With nothing to go by, deep modulation of the amplitude is keying.
-    let moving = moving
-        + if toy_like {
-            -1.0
-        } else if deep {
-            0.0
-        } else {
-            SURE
-        };
-    if purity > pure { (voice, 1.0) } else { (if moving > 0.0 { voice } else { Mode::Data }, chance(moving.abs())) }
+    let moving = moving + if toy_like { -1.0 } else if deep { 0.0 } else { SURE };
+    if purity > pure {
+        (voice, 1.0)
+    } else {
+        (if moving > 0.0 { voice } else { Mode::Data }, chance(moving.abs()))
+    }
 }
 
 /// The log of how much likelier the two parts of the modulation are if it is mainly in the first, with up
@@ -111,8 +108,7 @@ fn likelihood(main: Estimate, other: Estimate, spill: f64) -> f64 {
     let (main, other, usual) = (main.value / sigma, other.value / sigma, USUAL_MODULATION / sigma);
     // The depth is not known, only that it is positive and of the usual order.
     let shrink = usual * usual / (1.0 + usual * usual);
-    let of_main = shrink * main * main / 2.0 - (1.0 + usual * usual).ln() / 2.0
-        + (2.0 * chance(main * shrink.sqrt())).max(1e-300).ln();
+    let of_main = shrink * main * main / 2.0 - (1.0 + usual * usual).ln() / 2.0 + (2.0 * chance(main * shrink.sqrt())).max(1e-300).ln();
     let spilt = other.clamp(0.0, spill * main.max(0.0));
     of_main + shrink * (spilt * other - spilt * spilt / 2.0) - spilt.ln_1p()
 }
@@ -123,8 +119,7 @@ fn with_carrier(evidence: &Evidence) -> (Mode, f64) {
     let Some([in_phase, quadrature]) = evidence.carrier.speech() else { return (Mode::Carrier, 0.8) };
     let am = likelihood(in_phase, quadrature, AM_QUADRATURE);
     let fm = likelihood(quadrature, in_phase, FM_IN_PHASE);
-    let (mode, best) =
-        [(Mode::Am, am), (Mode::Fm, fm)].into_iter().fold((Mode::Carrier, 0.0), |a, b| if b.1 > a.1 { b } else { a });
+    let (mode, best) = [(Mode::Am, am), (Mode::Fm, fm)].into_iter().fold((Mode::Carrier, 0.0), |a, b| if b.1 > a.1 { b } else { a });
     let likeliest = 1.0 / [0.0, am, fm].iter().map(|other| (other - best).exp()).sum::<f64>();
     let greatest_kurtosis = if mode == Mode::Fm { FAST_KURTOSIS } else { AM_KURTOSIS };
     let fits = chance(SURE - evidence.envelope.fast_kurtosis().above(greatest_kurtosis, 0.03));

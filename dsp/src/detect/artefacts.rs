@@ -191,8 +191,7 @@ pub fn examine(
         .map(|other| Parent {
             center_hz: other.extent.center_hz,
             over_own: other.extent.power / power,
-            first_frame: other.frames.start,
-            mode: other.mode,
+            first_frame: other.frames.start, mode: other.mode,
         })
         .collect();
     parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));

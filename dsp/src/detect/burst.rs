@@ -83,8 +83,7 @@ impl Burst {
         if others.iter().any(|other| other.frames.end > onset.frames.start && other.holds(extent.center_hz)) {
             return None;
         }
-        let before =
-            others.iter().filter(|other| other.frames.end <= onset.frames.start && other.holds(extent.center_hz));
+        let before = others.iter().filter(|other| other.frames.end <= onset.frames.start && other.holds(extent.center_hz));
         let before = before.max_by_key(|other| other.frames.end);
         let earliest =
             onset.frames.start.saturating_sub(WINDOW_FRAMES / 2).max(before.map_or(0, |other| other.frames.end));
@@ -92,17 +91,7 @@ impl Burst {
         let presence = Presence::begin(band, &extent, onset.frames.clone(), earliest, background);
         let first_tick = edges::refine(band, tools, &extent, presence.until - 1, first_tick(earliest), true);
         let over = Over::new(id, first_tick, extent.center_hz);
-        Some(Self {
-            id,
-            over,
-            settled: false,
-            extent,
-            presence,
-            first_tick,
-            end: None,
-            on_skirt: onset.on_skirt,
-            narrow,
-        })
+        Some(Self { id, over, settled: false, extent, presence, first_tick, end: None, on_skirt: onset.on_skirt, narrow })
     }
 
     pub fn footprint(&self) -> Footprint {
@@ -111,13 +100,7 @@ impl Burst {
             Some((End::Dropped, _)) => (self.presence.until, 0.0),
             Some((End::Covered(power), _)) => (self.presence.until, power),
         };
-        Footprint {
-            id: self.id,
-            extent: self.extent.clone(),
-            frames: nearest_frame(self.first_tick)..end,
-            mode: self.over.reading.mode,
-            covered,
-        }
+        Footprint { id: self.id, extent: self.extent.clone(), frames: nearest_frame(self.first_tick)..end, mode: self.over.reading.mode, covered }
     }
 
     /// Takes in the frames that have come; after the `last` the burst has ended.

@@ -74,9 +74,7 @@ impl Over {
     pub fn joined(mut self, later: Self) -> Self {
         if !self.covered {
             // Speech pauses briefly; a longer break may as well be a fade.
-            self.evidence
-                .envelope
-                .pause((later.ticks.start.saturating_sub(self.ticks.end) as f64 / TICK_HZ).min(SYLLABLE_S));
+            self.evidence.envelope.pause((later.ticks.start.saturating_sub(self.ticks.end) as f64 / TICK_HZ).min(SYLLABLE_S));
         }
         self.ticks.end = later.ticks.end.max(self.ticks.end);
         self.keyings += later.keyings - u32::from(self.covered);

@@ -68,11 +68,7 @@ additive!(Carrier {
     reference,
     in_phase,
     quadrature,
-    speech_in_phase,
-    speech_quadrature,
-    speech_variance,
-    speech_noise,
-    speech_gain,
+    speech_in_phase, speech_quadrature, speech_variance, speech_noise, speech_gain,
     edges,
     off_s,
     depth,
@@ -215,8 +211,7 @@ impl Carrier {
             let [mut both, mut cross, mut weighted_both, mut weighted_cross] = [0.0; 4];
             for (bin, weight) in bins.clone().zip(&weights) {
                 let (upper, lower) = (spectrum[bin], spectrum[FRAME_TICKS - bin]);
-                let (mean, product) =
-                    ((upper.norm_sqr() + lower.norm_sqr()) / 2.0, upper.re * lower.re - upper.im * lower.im);
+                let (mean, product) = ((upper.norm_sqr() + lower.norm_sqr()) / 2.0, upper.re * lower.re - upper.im * lower.im);
                 (both, cross) = (both + mean, cross + product);
                 (weighted_both, weighted_cross) = (weighted_both + weight * mean, weighted_cross + weight * product);
             }
