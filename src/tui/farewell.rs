@@ -1,8 +1,9 @@
 //! The few lines that stay in the terminal once the screen has closed.
 
 use super::model::Model;
-use super::words::{self, counted, one_line, wrapped};
+use super::words::{self, one_line, wrapped};
 use crate::event::Summary;
+use crate::output::counted;
 
 const MOST_OVERS: usize = 5;
 /// Text is never folded narrower than this.
@@ -21,7 +22,7 @@ pub fn text(model: &Model, summary: &Summary, columns: usize) -> String {
         counted(totals.transmissions, "transmission"),
         counted(totals.violations, "violation"),
         counted(totals.suspects, "suspect"),
-        counted(model.gaps as i64, "gap"),
+        counted(model.gaps, "gap"),
     ];
     let flagged: Vec<_> = model.overs().filter(|over| over.is_flagged()).take(MOST_OVERS + 1).collect();
     text +=

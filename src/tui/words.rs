@@ -56,11 +56,6 @@ pub fn brief(seconds: f64) -> String {
     }
 }
 
-/// `1 gap`, `2 gaps`.
-pub fn counted(count: i64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// At most four characters.
 pub fn mode(mode: Mode) -> &'static str {
     match mode {

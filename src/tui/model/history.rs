@@ -39,18 +39,19 @@ impl Over {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Totals {
-    pub transmissions: i64,
-    pub violations: i64,
-    pub suspects: i64,
+    pub transmissions: u64,
+    pub violations: u64,
+    pub suspects: u64,
 }
 
 impl Totals {
     /// Counts an over in, or with a `sign` of -1 out again.
     pub fn count(&mut self, over: &Over, sign: i64) {
         let findings = |verdict| over.transmission.findings.iter().filter(|found| found.verdict == verdict).count();
-        self.transmissions += sign;
-        self.violations += sign * findings(Verdict::Violation) as i64;
-        self.suspects += sign * findings(Verdict::Suspect) as i64;
+        let add = |total: &mut u64, count: usize| *total = total.saturating_add_signed(sign * count as i64);
+        add(&mut self.transmissions, 1);
+        add(&mut self.violations, findings(Verdict::Violation));
+        add(&mut self.suspects, findings(Verdict::Suspect));
     }
 }
 

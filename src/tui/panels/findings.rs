@@ -9,12 +9,13 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, below, part, row};
 use super::{pieces, station};
+use crate::output::counted;
 use crate::rules::Finding;
 use crate::tui::app::App;
 use crate::tui::keys::Action;
 use crate::tui::model::Over;
 use crate::tui::theme;
-use crate::tui::words::{self, counted, one_line, wrapped};
+use crate::tui::words::{self, one_line, wrapped};
 
 /// From this height on, the small panel has room for each finding's sentence.
 const SENTENCES_HEIGHT: u16 = 8;

@@ -6,6 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, bar};
 use super::pieces;
+use crate::output::mode_name;
 use crate::rules::Kind;
 use crate::tui::app::App;
 use crate::tui::dial::{Spot, Use};
@@ -51,10 +52,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
 
 fn headline(app: &App, over: &Over) -> Line<'static> {
     let station = &over.transmission;
-    let mode = Span::styled(
-        format!(" {} ", station.mode.name().to_uppercase()),
-        theme::badge(theme::mode_color(station.mode)),
-    );
+    let mode = Span::styled(format!(" {} ", mode_name(station.mode)), theme::badge(theme::mode_color(station.mode)));
     let when = if over.on_air {
         format!(" on air {}", words::brief(over.duration_s().round())).fg(theme::GOOD)
     } else {

@@ -5,13 +5,14 @@ use ratatui::style::{Color, Stylize};
 use ratatui::text::{Line, Span};
 
 use super::canvas::Canvas;
+use crate::output::counted;
 use crate::source::InputKind;
 use crate::text::quantity::{frequency_text, rate_text};
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
 use crate::tui::sound::Target;
 use crate::tui::theme;
-use crate::tui::words::{self, counted, one_line, wrapped};
+use crate::tui::words::{self, one_line, wrapped};
 
 /// With less than this, one more strong station would clip the converter.
 const LOW_HEADROOM_DB: f32 = 6.0;
@@ -71,7 +72,7 @@ pub fn draw_bar(canvas: &mut Canvas, app: &App, area: Rect) {
         model.is_overloaded().then(|| alert("OVERLOAD", theme::DANGER)),
         pace.filter(|_| speed.playback.is_none()).map(|pace| alert(&pace, theme::WARNING)),
         listening(app),
-        (model.gaps > 0).then(|| counted(model.gaps as i64, "gap").fg(theme::WARNING).into()),
+        (model.gaps > 0).then(|| counted(model.gaps, "gap").fg(theme::WARNING).into()),
         Some(source_name(app, if wide { 48 } else { 16 }).bold().into()),
         gain(app).map(|gain| fact("gain ", gain, theme::TEXT)),
         headroom,
@@ -140,7 +141,7 @@ fn run_facts(app: &App) -> Vec<(String, String)> {
         "{}, with {} and {}",
         words::elapsed(model.occupancy.observed_s),
         counted(model.totals().transmissions, "transmission"),
-        counted(model.gaps as i64, "gap")
+        counted(model.gaps, "gap")
     );
     let facts = [("Observed".into(), observed), ("Sound".into(), words::sound_settings(&app.listening))];
     facts.into_iter().chain(model.judge.notes().into_iter().map(|note| ("Note".into(), note))).collect()
