@@ -18,12 +18,12 @@ use pseudo_terminal::PseudoTerminal;
 /// Saves the screen of cbmon as a PNG
 #[derive(Parser)]
 struct Args {
-    #[arg(long, default_value_t = 168)]
+    #[arg(long, default_value_t = 200)]
     columns: u16,
-    #[arg(long, default_value_t = 50)]
+    #[arg(long, default_value_t = 49)]
     rows: u16,
-    /// Steps with spaces between them: `2.5s` waits, `NAME.png` saves, and anything else is typed
-    #[arg(long, default_value = "1s llllllllllllll 33s docs/screen.png")]
+    /// Steps with spaces between them: `2.5s` waits, `NAME.png` saves, and the rest is typed, with `<Enter>` and `<Space>`
+    #[arg(long, default_value = "2s llllllllllllll 5.5s docs/screen.png")]
     script: String,
     /// The folder that holds DejaVuSansMono.ttf and its bold
     #[arg(long, default_value = "/usr/share/fonts/truetype/dejavu")]
