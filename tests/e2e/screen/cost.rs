@@ -54,7 +54,7 @@ fn the_screen_at_200_by_55_on_a_radio() {
     command.args(["--air", air.to_str().unwrap(), "--air-rate", "600000", "--air-center", "27190000", "--loop"]);
     command.args(["--", BINARY, "live", "--rate", "2.4M"]);
     let mut terminal = PseudoTerminal::start(command, 200, 55).unwrap();
-    terminal.wait_for("2.4 MS/s").wait_for("-10s").wait_for("USB");
+    terminal.wait_for("2.4 MS/s").wait_for("USB").wait_for("2 violations");
     let monitor = terminal.child.process_id().unwrap().to_string();
     let processes = [("monitor", monitor.clone()), ("capture", capture_process(&monitor))];
 
