@@ -20,10 +20,10 @@ use pseudo_terminal::PseudoTerminal;
 struct Args {
     #[arg(long, default_value_t = 200)]
     columns: u16,
-    #[arg(long, default_value_t = 49)]
+    #[arg(long, default_value_t = 47)]
     rows: u16,
     /// Steps with spaces between them: `2.5s` waits, `NAME.png` saves, and the rest is typed, with `<Enter>` and `<Space>`
-    #[arg(long, default_value = "2s llllllllllllll 5.5s docs/screen.png")]
+    #[arg(long, default_value = "2s llllllllllllll 4.9s docs/screen.png")]
     script: String,
     /// The folder that holds DejaVuSansMono.ttf and its bold
     #[arg(long, default_value = "/usr/share/fonts/truetype/dejavu")]
