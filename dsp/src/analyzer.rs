@@ -4,14 +4,14 @@ use std::ops::RangeInclusive;
 
 use crate::band::{Band, DcRemover, Floor, History, Spectrogram, Spectrum};
 use crate::detect::Detector;
-use crate::grid::{BIN_HZ, FRAME_S, Grid, SPACING_HZ, decibels, first_tick, frames_in};
+use crate::grid::{BIN_HZ, CELL_BINS, FRAME_S, Grid, SPACING_HZ, decibels, first_tick, frames_in};
 use crate::{Config, ConfigError, Emission, Frame, Observation};
 
 /// The longest chunk, the longest hang time after it, and a little to spare.
 const ANALYSIS_FRAMES: usize = frames_in(1.35) as usize;
 const LONGEST_HISTORY_S: f64 = 60.0;
 /// The noise bandwidth of a Hann-windowed frame, in bins.
-const HANN_BINS: f64 = 1.5;
+const HANN_BINS: f32 = 1.5;
 
 /// Finds, classifies and measures the stations in a [`Splitter`](crate::Splitter)'s frames.
 ///
@@ -60,16 +60,20 @@ impl Analyzer {
             }
             return;
         }
-        let dc_noise = self.band.noise_density(self.band.history.grid.dc_hz) * HANN_BINS * BIN_HZ;
-        self.store(frame, dc_noise as f32 * self.band.floor.usual_level());
+        let dc_hz = self.band.history.grid.dc_hz;
+        if let Some(dc) = self.dc.as_mut().filter(|_| !self.detector.has_voice_at(dc_hz)) {
+            let noise = self.band.floor.shape()[self.band.spectrogram.cell_at(dc_hz)] * self.band.floor.usual_level();
+            dc.learn(&frame, self.frames - 1, noise * HANN_BINS / CELL_BINS as f32);
+        }
+        self.store(frame);
         let Band { spectrogram, floor, .. } = &mut self.band;
         floor.push(spectrogram, || self.detector.cells_in_use(spectrogram));
         self.detector.advance(&self.band, false, &mut emit);
     }
 
-    fn store(&mut self, mut frame: Frame, dc_noise: f32) {
-        if let Some(dc) = &mut self.dc {
-            dc.remove(&mut frame, self.band.history.frames().end, dc_noise);
+    fn store(&mut self, mut frame: Frame) {
+        if let Some(dc) = &self.dc {
+            dc.remove(&mut frame, self.band.history.frames().end);
         }
         self.band.spectrogram.push(&frame);
         self.band.history.push(frame);
@@ -77,7 +81,7 @@ impl Analyzer {
 
     fn learn_from_first_frames(&mut self) {
         self.dc = Some(DcRemover::new(&self.band.history.grid, &self.first_frames));
-        std::mem::take(&mut self.first_frames).into_iter().for_each(|frame| self.store(frame, 0.0));
+        std::mem::take(&mut self.first_frames).into_iter().for_each(|frame| self.store(frame));
         self.band.floor = Floor::new(&self.band.spectrogram);
     }
 

@@ -18,7 +18,7 @@ const SLOW_KURTOSIS: f64 = 1.85;
 const AM_KURTOSIS: f64 = 2.6;
 /// The audio's power over the carrier's in a usual AM or FM voice, and in a carrier's own hum and phase noise.
 const USUAL_MODULATION: f64 = 0.07;
-const INCIDENTAL_MODULATION: f64 = 1.5e-4;
+const INCIDENTAL_MODULATION: f64 = 1e-4;
 /// AM may have this much in quadrature for each part in phase, and FM this much the other way round.
 const AM_QUADRATURE: f64 = 0.35;
 const FM_IN_PHASE: f64 = 1.2;
@@ -28,6 +28,8 @@ const DEEP_MODULATION: f64 = 0.25;
 const SYLLABIC: f64 = 0.07;
 const FLUTTER: f64 = 0.12;
 const PURE_TONE: f64 = 0.8;
+/// Someone who keys up for no longer than this has probably said nothing.
+const TAP_S: f64 = 0.2;
 /// Fewer keyings than this are somebody tapping the key.
 const MORSE_KEYINGS: u32 = 5;
 /// What chance gives the best of the plausible carriers of something that is no voice.
@@ -93,12 +95,15 @@ fn voice_or_data(evidence: &Evidence, voice: Mode) -> (Mode, f64) {
     let brevity = 1.0 + 0.3 / evidence.envelope.seconds.max(0.05);
     let moving = evidence.motion.syllabic().above(syllabic, 0.2 * syllabic * brevity);
     // With nothing to go by, deep modulation of the amplitude is keying.
-    let moving = moving + if toy_like { -1.0 } else if deep { 0.0 } else { SURE };
-    if purity > pure {
-        (voice, 1.0)
-    } else {
-        (if moving > 0.0 { voice } else { Mode::Data }, chance(moving.abs()))
-    }
+    let moving = moving
+        + if toy_like {
+            -1.0
+        } else if deep {
+            0.0
+        } else {
+            SURE
+        };
+    if purity > pure { (voice, 1.0) } else { (if moving > 0.0 { voice } else { Mode::Data }, chance(moving.abs())) }
 }
 
 /// The log of how much likelier the two parts of the modulation are if it is mainly in the first, with up
@@ -106,32 +111,41 @@ fn voice_or_data(evidence: &Evidence, voice: Mode) -> (Mode, f64) {
 fn likelihood(main: Estimate, other: Estimate, spill: f64) -> f64 {
     let sigma = main.sigma.hypot(INCIDENTAL_MODULATION);
     let (main, other, usual) = (main.value / sigma, other.value / sigma, USUAL_MODULATION / sigma);
-    // The depth is not known, only that it is positive and of the usual order.
+    // The depth is not known, only that it is positive and of the usual order, or of any order below.
+    let usual = usual.min((4.0 * main).max(12.0));
     let shrink = usual * usual / (1.0 + usual * usual);
-    let of_main = shrink * main * main / 2.0 - (1.0 + usual * usual).ln() / 2.0 + (2.0 * chance(main * shrink.sqrt())).max(1e-300).ln();
+    let of_main = shrink * main * main / 2.0 - (1.0 + usual * usual).ln() / 2.0
+        + (2.0 * chance(main * shrink.sqrt())).max(1e-300).ln();
     let spilt = other.clamp(0.0, spill * main.max(0.0));
     of_main + shrink * (spilt * other - spilt * spilt / 2.0) - spilt.ln_1p()
 }
 
+/// A station with nothing in the audio band is data if its line keeps coming and going, as in slow FSK.
+fn unvoiced(evidence: &Evidence) -> Mode {
+    let shifts = f64::from(evidence.carrier.edges) > 3.0 * evidence.envelope.seconds.max(1.0);
+    if shifts { Mode::Data } else { Mode::Carrier }
+}
+
 /// A station with a steady line: AM, FM or a bare carrier, whichever is likeliest.
 fn with_carrier(evidence: &Evidence) -> (Mode, f64) {
-    // A tap on the key is too short to carry anything.
+    
     let Some([in_phase, quadrature]) = evidence.carrier.speech() else { return (Mode::Carrier, 0.8) };
-    let am = likelihood(in_phase, quadrature, AM_QUADRATURE);
-    let fm = likelihood(quadrature, in_phase, FM_IN_PHASE);
-    let (mode, best) = [(Mode::Am, am), (Mode::Fm, fm)].into_iter().fold((Mode::Carrier, 0.0), |a, b| if b.1 > a.1 { b } else { a });
+    let tap = 3.0 * (-evidence.envelope.seconds / TAP_S).exp();
+    let am = likelihood(in_phase, quadrature, AM_QUADRATURE) - tap;
+    let fm = likelihood(quadrature, in_phase, FM_IN_PHASE) - tap;
+    let (mode, best) =
+        [(Mode::Am, am), (Mode::Fm, fm)].into_iter().fold((Mode::Carrier, 0.0), |a, b| if b.1 > a.1 { b } else { a });
     let likeliest = 1.0 / [0.0, am, fm].iter().map(|other| (other - best).exp()).sum::<f64>();
     let greatest_kurtosis = if mode == Mode::Fm { FAST_KURTOSIS } else { AM_KURTOSIS };
     let fits = chance(SURE - evidence.envelope.fast_kurtosis().above(greatest_kurtosis, 0.03));
-    let (mode, kind) = if mode == Mode::Carrier { (mode, 1.0) } else { voice_or_data(evidence, mode) };
+    let (mode, kind) = if mode == Mode::Carrier { (unvoiced(evidence), 1.0) } else { voice_or_data(evidence, mode) };
     (mode, likeliest * kind * if mode.is_voice() { fits } else { 1.0 })
 }
 
 /// A station with a constant envelope and no line.
 fn angle_modulated(evidence: &Evidence) -> (Mode, f64) {
     if evidence.motion.sideband_share().above(0.02, 0.0) < 0.0 {
-        // It wanders or shifts within a few hundred hertz.
-        return (if evidence.carrier.offset_hz().sigma > 15.0 { Mode::Carrier } else { Mode::Data }, 0.7);
+        return (unvoiced(evidence), 0.8);
     }
     voice_or_data(evidence, Mode::Fm)
 }
@@ -144,7 +158,10 @@ fn without_carrier(evidence: &Evidence, sideband: Option<Sideband>) -> (Mode, f6
     }
     let Some(sideband) = sideband else { return (Mode::Unknown, 0.0) };
     let mode = if sideband.upper { Mode::Usb } else { Mode::Lsb };
-    (mode, chance(2.0 * (sideband.votes - VOICED)) * chance(1.3 * sideband.side_lead))
+    // A syllable or two has shown no rhythm, and must make up for it with a clearer comb.
+    let voiced =
+        sideband.votes - sideband.penalty / 2.0 - VOICED - (0.5 / evidence.envelope.seconds - 0.5).clamp(0.0, 1.5);
+    (mode, chance(2.0 * voiced) * chance(1.3 * sideband.side_lead) * chance(moving + 2.0))
 }
 
 /// `keyings` is the number of times that the station came on.

@@ -37,7 +37,7 @@ pub fn stop_on_signals() -> Result<Arc<AtomicBool>> {
 
 /// Whether the screen will be shown, in which case nothing else may write to the terminal.
 pub fn shows_screen(args: &MonitorArgs) -> bool {
-    !args.json && std::io::stdout().is_terminal()
+    !args.json && std::io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 /// Follows one input in real time: on the screen if there is a terminal, else line by line.

@@ -1,8 +1,8 @@
 //! Takes the receiver's DC offset out of the channels that hold it.
 //!
 //! A notch would eat the carrier of a station tuned to the centre. The offset is instead learnt
-//! once, and then followed only in steps too small to matter to a station, or when a new value has
-//! stood quite still for seconds.
+//! once, and then followed in small steps, or at once when a new value has stood quite still for
+//! seconds; and not at all while a voice is there.
 
 use num_complex::{Complex32, Complex64};
 
@@ -12,10 +12,11 @@ use crate::grid::{FRAME_TICKS, Grid, SPACING_HZ, TICK_HZ, first_tick, frames_in}
 use crate::split::channel_gain;
 use crate::vector::{Mixer, single, turned};
 
-/// The most that the estimate moves in a frame, as a share of the noise in a frame's reading.
-const STEP_OVER_NOISE: f32 = 0.05;
+/// Errors up to this much power over the noise are followed, over about a second.
+const DRIFT_OVER_NOISE: f32 = 9.0;
+const FOLLOWING_RATE: f32 = 0.015;
 /// A reading that stands still for this long is the receiver's, whatever it is.
-const SETTLE_FRAMES: usize = frames_in(4.0) as usize;
+const SETTLE_FRAMES: usize = frames_in(2.0) as usize;
 
 pub struct DcRemover {
     dc_hz: f64,
@@ -61,11 +62,15 @@ impl DcRemover {
         Some(sum * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
     }
 
-    /// `noise` is the noise power in one frame's reading.
-    pub fn remove(&mut self, frame: &mut Frame, index: u64, noise: f32) {
+    /// Follows the offset through a frame in which no station is on the centre. `noise` is the noise
+    /// power in one frame's reading.
+    pub fn learn(&mut self, frame: &Frame, index: u64, noise: f32) {
         let Some(reading) = self.reading(frame, index) else { return };
         let error = reading - self.offset;
-        self.offset += error * (STEP_OVER_NOISE * (noise / error.norm_sqr().max(noise).max(1e-30)).sqrt());
+        // A large error may be a station that has only just come on.
+        if error.norm_sqr() < DRIFT_OVER_NOISE * noise {
+            self.offset += error * FOLLOWING_RATE;
+        }
         self.readings.push(reading);
         if self.readings.len() == SETTLE_FRAMES {
             let mean = mean(&self.readings);
@@ -76,6 +81,9 @@ impl DcRemover {
             }
             self.readings.clear();
         }
+    }
+
+    pub fn remove(&self, frame: &mut Frame, index: u64) {
         let offset = self.offset * self.phasor(index);
         for &(channel, gain) in &self.channels {
             frame.channel_mut(channel).zip(&self.tone).for_each(|(sample, tone)| *sample -= offset * gain * tone);

@@ -16,6 +16,10 @@ use crate::{Cause, Mode};
 const IMAGE_REJECTION: f64 = 20.0;
 /// The share of a burst that must be the very waveform of its mirror.
 const IMAGE_SHARE: f64 = 0.4;
+/// Few receivers are worse than 25 dB. Above that, two real carriers that happen to mirror each other
+/// are as likely, and the match must be close.
+const USUAL_IMAGE_REJECTION: f64 = 300.0;
+const CLOSE_IMAGE_SHARE: f64 = 0.9;
 /// Only a burst this much stronger can be another's cause; without clipping, the second figure.
 const PARENT: f64 = 10.0;
 const CLEAN_PARENT: f64 = 1_000.0;
@@ -31,21 +35,30 @@ const SHADOW: f64 = 30.0;
 const SKIRT_REACH_HZ: f64 = 40e3;
 /// Splatter rises and falls with the skirt that it rides on.
 const SKIRT_CORRELATION: f64 = 0.6;
-/// Keying whose skirts, this far out on both sides, are this far over the band's noise, spreads across the band.
+/// Keying whose skirts, this far out on both sides, raise the floor this far, spreads across the band.
 const SPREAD_HZ: f64 = 15e3;
 const SPREAD_OVER_NOISE: f32 = 10.0;
 /// Hum and drifting offset stay this close to the receiver's centre.
 const HUM_HZ: f64 = 130.0;
+/// No transmitter is this exactly on it.
+const DC_HZ: f64 = 0.5;
 /// A bare carrier under this SNR that nobody was heard to switch on is the receiver's own.
 const SPUR_SNR_DB: f64 = 6.0;
 /// Anything but a voice is not told from a spur or a ripple of the floor below this SNR.
 const FAINT_SNR_DB: f64 = -8.0;
+const FAINT_VOICE_SNR_DB: f64 = -10.5;
 
 /// The time for which something pointed to one cause.
 #[derive(Clone, Copy, Debug, Default)]
 struct Sign {
     seconds: f64,
     source_hz: f64,
+}
+
+impl Sign {
+    fn doubled(self) -> Self {
+        Self { seconds: 2.0 * self.seconds, ..self }
+    }
 }
 
 impl std::ops::AddAssign for Sign {
@@ -65,9 +78,22 @@ pub struct Suspicion {
     /// These two count only against a burst that is not plainly a station.
     follows_skirt: Sign,
     under_spread: Sign,
+    /// These only against one that is no voice.
+    under_clipping: Sign,
+    keyed_with: Sign,
+    /// And this only against one of which nothing can be made.
+    beside: Sign,
 }
 
-additive!(Suspicion { seconds, clipped_frames, image, product, shadowed, follows_skirt, under_spread });
+additive!(Suspicion {
+    seconds,
+    clipped_frames,
+    image,
+    product,
+    shadowed,
+    follows_skirt,
+    under_spread,
+    under_clipping, keyed_with, beside });
 
 impl Suspicion {
     fn source_of(&self, sign: Sign) -> Option<f64> {
@@ -90,10 +116,9 @@ struct Parent {
 
 /// Whether the chunk is the complex conjugate of what lies opposite it about the receiver's centre.
 fn is_image(band: &Band, tuner: &mut Tuner, chunk: &Chunk, mirror_hz: f64) -> bool {
-    let power = chunk.signal * chunk.noise;
-    if band.excess(chunk.frames.clone(), mirror_hz, chunk.half_width_hz)
-        < IMAGE_REJECTION * power.max(0.01 * chunk.noise)
-    {
+    let power = chunk.signal.max(0.01) * chunk.noise;
+    let rejection = band.excess(chunk.frames.clone(), mirror_hz, chunk.half_width_hz) / power;
+    if rejection < IMAGE_REJECTION {
         return false;
     }
     let mut mirror = Vec::new();
@@ -107,7 +132,8 @@ fn is_image(band: &Band, tuner: &mut Tuner, chunk: &Chunk, mirror_hz: f64) -> bo
     );
     let product: Complex32 = mirror.iter().zip(&chunk.samples).map(|(a, b)| a * b).sum();
     let explained = f64::from(product.norm()).powi(2) / f64::from(mirror.iter().map(Complex32::norm_sqr).sum::<f32>());
-    explained > IMAGE_SHARE * chunk.signal * chunk.samples.len() as f64
+    let share = if rejection < USUAL_IMAGE_REJECTION && chunk.signal > 3.0 { CLOSE_IMAGE_SHARE } else { IMAGE_SHARE };
+    explained > share * chunk.signal * chunk.samples.len() as f64
 }
 
 /// The strongest parent, if the burst is a product of the parents in an overloaded receiver.
@@ -164,12 +190,14 @@ fn level_correlation(band: &Band, frames: Range<u64>, first_hz: f64, second_hz: 
     dot(&first, &second) / (dot(&first, &first) * dot(&second, &second)).sqrt().max(1e-30)
 }
 
-fn spreads(band: &Band, frames: Range<u64>, center_hz: f64) -> bool {
-    let quiet = band.floor.quiet() * band.floor.usual_level();
-    [-SPREAD_HZ, SPREAD_HZ].iter().all(|side_hz| {
-        let (power, _) = band.mean_cells(frames.clone(), band.spectrogram.cells_around(center_hz + side_hz, 5e3));
-        // Most of the cells, which a neighbouring station alone would not fill.
-        4 * power.iter().filter(|&&power| power > SPREAD_OVER_NOISE * quiet).count() > 3 * power.len()
+fn spreads(band: &Band, frames: &Range<u64>, parent: &Parent) -> bool {
+    let least = SPREAD_OVER_NOISE * band.floor.quiet();
+    [parent.center_hz - SPREAD_HZ, parent.center_hz + SPREAD_HZ].into_iter().all(|skirt_hz| {
+        let (power, _) = band.mean_cells(frames.clone(), band.spectrogram.cells_around(skirt_hz, 2e3));
+        let mean = power.iter().sum::<f32>() / power.len() as f32 / band.floor.usual_level();
+        // Power there may be the neighbours'; a raised floor cannot be.
+        let surely_keying = parent.mode == Mode::Data && parent.over_own > CLEAN_PARENT;
+        band.floor.shape()[band.spectrogram.cell_at(skirt_hz)] > least || (surely_keying && 2.0 * mean > least)
     })
 }
 
@@ -191,7 +219,8 @@ pub fn examine(
         .map(|other| Parent {
             center_hz: other.extent.center_hz,
             over_own: other.extent.power / power,
-            first_frame: other.frames.start, mode: other.mode,
+            first_frame: other.frames.start,
+            mode: other.mode,
         })
         .collect();
     parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));
@@ -208,12 +237,13 @@ pub fn examine(
         )
     };
     let clipped_frames = frames.clone().filter(|&frame| band.history.clipped(frame)).count() as u64;
+    let clipped = 4 * clipped_frames > frames.end - frames.start;
     let mirror_hz = 2.0 * band.history.grid.dc_hz - chunk.center_hz;
     Suspicion {
         seconds: chunk.seconds(),
         clipped_frames,
         image: sign(is_image(band, tuner, chunk, mirror_hz).then_some(mirror_hz)),
-        product: sign(product_of(band, chunk, own, &parents, 4 * clipped_frames > frames.end - frames.start)),
+        product: sign(product_of(band, chunk, own, &parents, clipped)),
         shadowed: caused_by(&|parent, distance_hz| distance_hz < SHADOW_HZ && parent.over_own > SHADOW),
         follows_skirt: caused_by(&|parent, distance_hz| {
             let opposite_hz = 2.0 * parent.center_hz - chunk.center_hz;
@@ -224,9 +254,16 @@ pub fn examine(
                 && parent.over_own > SHADOW
                 && (follows(opposite_hz) || (on_skirt && follows(between_hz)))
         }),
+        // What clipping has opened takes a while to close, so its time counts double.
+        under_clipping: caused_by(&|_, _| clipped).doubled(),
+        beside: caused_by(&|_, distance_hz| distance_hz < SPREAD_HZ),
+        keyed_with: caused_by(&|parent, _| {
+            let together = parent.first_frame > 0 && parent.first_frame.abs_diff(own.frames.start) <= TOGETHER;
+            together && !parent.mode.is_voice() && parent.over_own > CLEAN_PARENT
+        }),
         under_spread: caused_by(&|parent, _| {
             let together = parent.first_frame.abs_diff(own.frames.start) <= TOGETHER || chunk.signal < 4.0;
-            parent.mode == Mode::Data && together && spreads(band, frames.clone(), parent.center_hz)
+            matches!(parent.mode, Mode::Data | Mode::Unknown) && together && spreads(band, &frames, parent)
         }),
     }
 }
@@ -242,21 +279,25 @@ pub fn cause(over: &Over, grid: &Grid) -> Option<(Cause, Option<f64>)> {
         (Cause::Splatter, suspicion.shadowed, true),
         (Cause::Splatter, suspicion.follows_skirt, !plain_station),
         (Cause::Splatter, suspicion.under_spread, !plain_station),
+        (Cause::Intermodulation, suspicion.under_clipping, !voice),
+        (Cause::Splatter, suspicion.keyed_with, !voice),
+(Cause::Splatter, suspicion.beside, reading.mode == Mode::Unknown),
     ];
     let caused = signs
         .into_iter()
         .filter(|sign| sign.2)
         .find_map(|(cause, sign, _)| Some((cause, Some(suspicion.source_of(sign)?))));
-    if caused.is_some() || voice {
+    if caused.is_some() || (voice && over.snr_db() > FAINT_VOICE_SNR_DB) {
         return caused;
     }
     let always_on = over.ticks.start < ticks_in(0.1);
     let spread = over.evidence.profile.spread();
     let from_dc_hz = (spread.as_ref().map_or(over.center_hz, |spread| spread.quantile_hz(0.5)) - grid.dc_hz).abs();
-    let off_dc = reading.keyed > SURE && (over.carrier_hz().value - grid.dc_hz).abs() > 3.0;
+    let line_hz = (reading.keyed > SURE).then(|| (over.carrier_hz().value - grid.dc_hz).abs());
+    let (on_dc, off_dc) = (line_hz.is_some_and(|hz| hz < DC_HZ), line_hz.is_some_and(|hz| hz > 6.0 * DC_HZ));
     let bare = matches!(reading.mode, Mode::Carrier | Mode::Unknown);
     let shapeless = reading.keyed < 0.0 && (always_on || spread.is_none_or(|spread| spread.width_hz(0.9) > 4e3));
-    let cause = if from_dc_hz < HUM_HZ && !off_dc && (always_on || over.snr_db() < SPUR_SNR_DB) {
+    let cause = if from_dc_hz < HUM_HZ && !off_dc && (always_on || (bare && on_dc) || over.snr_db() < SPUR_SNR_DB) {
         Cause::Dc
     } else if reading.keyed > 0.0 && bare && over.snr_db() < if always_on { SPUR_SNR_DB } else { FAINT_SNR_DB } {
         Cause::Spur

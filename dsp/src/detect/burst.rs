@@ -9,7 +9,7 @@ use super::scanner::{Onset, WINDOW_FRAMES};
 use super::{Tools, artefacts, edges};
 use crate::band::{Band, Spectrogram};
 use crate::classify::SURE;
-use crate::grid::{first_tick, nearest_frame, ticks_in};
+use crate::grid::{SPACING_HZ, first_tick, nearest_frame, ticks_in};
 use crate::measure::Chunk;
 use crate::{Cause, Mode};
 
@@ -18,6 +18,11 @@ const CHUNK_TICKS: u64 = ticks_in(0.528);
 const TAIL_TICKS: u64 = ticks_in(0.128);
 /// By this age a burst has shown whether it carries on an earlier over.
 const SETTLED_TICKS: u64 = ticks_in(1.0);
+const TAIL_FRAMES: u64 = 2;
+const STRAY_HZ: f64 = 750.0;
+/// From this SNR on deviation is read, in as much as one channel gives.
+const METERED_SNR: f64 = 12.0;
+const FM_HALF_WIDTH_HZ: f64 = 5_000.0;
 /// Hum on the receiver's centre is told from a station there by having a voice on one side only.
 const LOPSIDED: f64 = 4.0;
 
@@ -38,11 +43,6 @@ impl Footprint {
         (offset_hz - self.extent.center_hz).abs() <= self.extent.claim_hz
     }
 
-    pub fn repeats(&self, other: &Self) -> bool {
-        let same_place = (self.extent.center_hz - other.extent.center_hz).abs() < other.extent.claim_hz / 3.0;
-        other.id < self.id && other.frames.end == u64::MAX && same_place
-    }
-
     pub fn cells(&self, spectrogram: &Spectrogram) -> Range<usize> {
         spectrogram.cells_around(self.extent.center_hz, self.extent.claim_hz)
     }
@@ -59,8 +59,10 @@ pub struct Burst {
     first_tick: u64,
     end: Option<(End, u64)>,
     on_skirt: bool,
-    /// Known to be hum or a spur, and so to need no room for sidebands.
+    /// Known to be hum, and so to need no room for sidebands.
     narrow: bool,
+    /// Known to keep its level, so that a sudden step means another station.
+    steady: bool,
 }
 
 /// Whether energy on the receiver's centre, there from the first, has something else close beside it.
@@ -72,18 +74,27 @@ fn is_hum_beside_a_station(band: &Band, onset: &Onset) -> bool {
         && below.max(above) > LOPSIDED * below.min(above) + band.noise_density(dc_hz) * 1e3
 }
 
+fn hum(bursts: &[Footprint]) -> Option<&Extent> {
+    bursts
+        .iter()
+        .filter(|burst| burst.frames.end == u64::MAX)
+        .map(|burst| &burst.extent)
+        .find(|extent| extent.is_narrow())
+}
+
 impl Burst {
     /// `None` if the energy proves to be the outskirts of one of the `others`.
     pub fn open(band: &Band, tools: &mut Tools, id: u64, onset: &Onset, others: &[Footprint]) -> Option<Self> {
         let narrow = is_hum_beside_a_station(band, onset);
         let extent = match narrow {
             true => Extent::narrow(band, onset.frames.clone(), band.history.grid.dc_hz),
-            false => Extent::of(band, onset.frames.clone(), onset.peak_hz),
+            false => Extent::of(band, onset.frames.clone(), onset.peak_hz, hum(others)),
         };
         if others.iter().any(|other| other.frames.end > onset.frames.start && other.holds(extent.center_hz)) {
             return None;
         }
-        let before = others.iter().filter(|other| other.frames.end <= onset.frames.start && other.holds(extent.center_hz));
+        let before =
+            others.iter().filter(|other| other.frames.end <= onset.frames.start && other.holds(extent.center_hz));
         let before = before.max_by_key(|other| other.frames.end);
         let earliest =
             onset.frames.start.saturating_sub(WINDOW_FRAMES / 2).max(before.map_or(0, |other| other.frames.end));
@@ -91,7 +102,18 @@ impl Burst {
         let presence = Presence::begin(band, &extent, onset.frames.clone(), earliest, background);
         let first_tick = edges::refine(band, tools, &extent, presence.until - 1, first_tick(earliest), true);
         let over = Over::new(id, first_tick, extent.center_hz);
-        Some(Self { id, over, settled: false, extent, presence, first_tick, end: None, on_skirt: onset.on_skirt, narrow })
+        Some(Self {
+            id,
+            over,
+            settled: false,
+            extent,
+            presence,
+            first_tick,
+            end: None,
+            on_skirt: onset.on_skirt,
+            narrow,
+            steady: false,
+        })
     }
 
     pub fn footprint(&self) -> Footprint {
@@ -100,7 +122,13 @@ impl Burst {
             Some((End::Dropped, _)) => (self.presence.until, 0.0),
             Some((End::Covered(power), _)) => (self.presence.until, power),
         };
-        Footprint { id: self.id, extent: self.extent.clone(), frames: nearest_frame(self.first_tick)..end, mode: self.over.reading.mode, covered }
+        Footprint {
+            id: self.id,
+            extent: self.extent.clone(),
+            frames: nearest_frame(self.first_tick)..end,
+            mode: self.over.reading.mode,
+            covered,
+        }
     }
 
     /// Takes in the frames that have come; after the `last` the burst has ended.
@@ -108,8 +136,8 @@ impl Burst {
         if self.end.is_some() {
             return;
         }
-        let steady = self.over.reading.keyed > SURE && self.over.reading.mode != Mode::Data;
-        if let Some(end) = self.presence.follow(band, steady).or(last.then_some(End::Dropped)) {
+
+        if let Some(end) = self.presence.follow(band, self.steady).or(last.then_some(End::Dropped)) {
             let tick = edges::refine(
                 band,
                 tools,
@@ -149,21 +177,45 @@ impl Burst {
     pub fn measure(&mut self, band: &Band, tools: &mut Tools, all: &[Footprint]) {
         while let Some(ticks) = self.due() {
             let frames = nearest_frame(ticks.start)..nearest_frame(ticks.end).max(nearest_frame(ticks.start) + 1);
-            self.retune(band, frames);
-            let chunk = Chunk::read(band, &mut tools.tuner, self.extent.center_hz, self.extent.half_width_hz, ticks);
+            let before = self.extent.clone();
+            self.retune(band, frames.clone(), hum(all));
+            if self.has_strayed(&before, &frames, all) {
+                (self.extent, self.end) = (before, Some((End::Dropped, ticks.start)));
+                break;
+            }
+            let chunk = Chunk::read(band, &mut tools.tuner, self.extent.center_hz, self.half_width_hz(band), ticks);
             let evidence = tools.meters.measure(band, &chunk, self.over.wanted());
             let suspicion = artefacts::examine(band, &mut tools.tuner, &chunk, &self.footprint(), self.on_skirt, all);
             self.over.extend(&chunk, evidence, suspicion);
-            self.narrow |= matches!(artefacts::cause(&self.over, &band.history.grid), Some((Cause::Dc, _)));
+            let cause = artefacts::cause(&self.over, &band.history.grid).map(|(cause, _)| cause);
+            self.narrow |= cause == Some(Cause::Dc);
+            let lasting = self.over.reading.mode == Mode::Data || matches!(cause, Some(Cause::Dc | Cause::Spur));
+            self.steady = lasting || self.over.reading.keyed > SURE;
         }
         self.over.covered = matches!(self.end, Some((End::Covered(_), _)));
     }
 
-    fn retune(&mut self, band: &Band, frames: Range<u64>) {
+    /// Whether the centre of power has slid up a skirt into another station, which then keeps it.
+    fn has_strayed(&self, before: &Extent, frames: &Range<u64>, all: &[Footprint]) -> bool {
+        let moved = (self.extent.center_hz - before.center_hz).abs() > STRAY_HZ;
+        let concurrent = |other: &&Footprint| {
+            other.id != self.id && other.frames.start + TAIL_FRAMES < frames.end && frames.start + 1 < other.frames.end
+        };
+        all.iter().filter(concurrent).any(|other| other.holds(self.extent.center_hz) && (moved || other.id < self.id))
+    }
+
+    /// The peaks of FM deviation are too rare to show in the spectrum, and must not be filtered off.
+    fn half_width_hz(&self, band: &Band) -> f64 {
+        let noise = band.noise_density(self.extent.center_hz) * f64::from(band.floor.usual_level()) * SPACING_HZ;
+        let metered = self.over.wanted().fm && self.extent.power > METERED_SNR * noise;
+        self.extent.half_width_hz.max(if metered { FM_HALF_WIDTH_HZ.min(self.extent.room_hz) } else { 0.0 })
+    }
+
+    fn retune(&mut self, band: &Band, frames: Range<u64>, hum: Option<&Extent>) {
         if self.narrow {
             self.extent = Extent::narrow(band, frames.clone(), self.extent.center_hz);
         } else {
-            let found = Extent::of(band, frames.clone(), self.extent.center_hz);
+            let found = Extent::of(band, frames.clone(), self.extent.center_hz, hum);
             // A pause or a fade has no centre of its own, and must not pull the station's away.
             let trust = (2.0 * found.power / self.extent.power.max(1e-30)).min(1.0);
             let center_hz = self.extent.center_hz + trust * (found.center_hz - self.extent.center_hz);

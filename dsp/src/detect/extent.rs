@@ -7,6 +7,7 @@ use crate::grid::CELL_HZ;
 
 /// Any voice fits within this distance of its centre of power.
 pub const VOICE_REACH_HZ: f64 = 3_000.0;
+const NARROW_REACH_HZ: f64 = 750.0;
 /// As far as a narrow tuner reads.
 const WIDEST_REACH_HZ: f64 = 7_250.0;
 /// A station ends where it falls to the noise, or to this share of its power in a cell.
@@ -23,6 +24,8 @@ pub struct Extent {
     pub center_hz: f64,
     /// What to measure on each side of the centre.
     pub half_width_hz: f64,
+    /// How far it could be measured before a neighbour is met.
+    pub room_hz: f64,
     /// What the station claims on each side.
     pub claim_hz: f64,
     pub power: f64,
@@ -32,7 +35,7 @@ pub struct Extent {
 struct Side {
     reach_hz: f64,
     body_hz: f64,
-    meets_neighbour: bool,
+    room_hz: f64,
 }
 
 struct Survey<'a> {
@@ -61,24 +64,25 @@ impl Survey<'_> {
     fn side(&self, center_hz: f64, direction: f64, nearest_hz: f64) -> Side {
         let core = &self.power[self.cells(center_hz, nearest_hz)];
         let (total, peak) = (core.iter().sum::<f32>(), crate::vector::peak(core));
-        let mut side = Side { reach_hz: nearest_hz, body_hz: 0.0, meets_neighbour: false };
-        let (mut lowest, mut distance_hz, mut in_body) = (f32::MAX, nearest_hz, true);
-        while let Some((power, noise)) =
-            self.around(center_hz + direction * distance_hz).filter(|_| distance_hz <= WIDEST_REACH_HZ)
+        let mut side = Side { reach_hz: nearest_hz, body_hz: 0.0, room_hz: WIDEST_REACH_HZ };
+        let (mut lowest, mut lowest_hz, mut in_body, mut ended) = (f32::MAX, nearest_hz, true, false);
+        for distance_hz in
+            (0..).map(|step| nearest_hz + f64::from(step) * CELL_HZ).take_while(|&hz| hz <= WIDEST_REACH_HZ)
         {
+            let Some((power, noise)) = self.around(center_hz + direction * distance_hz) else { break };
             in_body &= power > BODY * peak + AT_NOISE * noise && power < 3.0 * peak;
             if in_body {
-                (side.body_hz, side.reach_hz) = (distance_hz, distance_hz);
-            } else if power < lowest {
-                (lowest, side.reach_hz) = (power, distance_hz);
+                (side.body_hz, lowest_hz) = (distance_hz, distance_hz);
+            } else if power < lowest.max(AT_NOISE * noise) {
+                (lowest, lowest_hz) = (lowest.min(power), distance_hz);
             } else if power > NEXT_STATION * lowest {
-                side.meets_neighbour = true;
+                side.room_hz = lowest_hz;
                 break;
             }
-            if power < AT_NOISE * noise || power < NEGLIGIBLE * total {
-                break;
+            if !ended {
+                side.reach_hz = lowest_hz;
+                ended = power < AT_NOISE * noise || power < NEGLIGIBLE * total;
             }
-            distance_hz += CELL_HZ;
         }
         side
     }
@@ -95,12 +99,16 @@ impl Survey<'_> {
 }
 
 impl Extent {
-    /// Of the station near `guess_hz` during some frames.
-    pub fn of(band: &Band, frames: Range<u64>, guess_hz: f64) -> Self {
+    /// Of the station near `guess_hz` during some frames, leaving out any `hum` beside it.
+    pub fn of(band: &Band, frames: Range<u64>, guess_hz: f64, hum: Option<&Self>) -> Self {
         let cells = band.spectrogram.cells_around(guess_hz, 2.0 * WIDEST_REACH_HZ);
         let scatter = (CELL_VARIANCE / (frames.end - frames.start).max(1) as f32).sqrt();
         let (power, noise) = band.mean_cells(frames, cells.clone());
-        let survey = Survey { band, first: cells.start, power, noise, scatter };
+        let mut survey = Survey { band, first: cells.start, power, noise, scatter };
+
+        for cell in hum.map_or(0..0, |hum| survey.cells(hum.center_hz, NARROW_REACH_HZ)) {
+            survey.power[cell] = survey.noise[cell];
+        }
         let (mut center_hz, mut power) = (guess_hz, 0.0);
         for _ in 0..2 {
             let reach = |direction| {
@@ -110,19 +118,25 @@ impl Extent {
             (center_hz, power) = survey.centroid(center_hz - reach(-1.0), center_hz + reach(1.0));
         }
         let sides = [-1.0, 1.0].map(|direction| survey.side(center_hz, direction, VOICE_REACH_HZ));
-        let limit_hz =
-            sides.iter().filter(|side| side.meets_neighbour).map(|side| side.reach_hz).fold(f64::MAX, f64::min);
-        let half_width_hz = sides[0].reach_hz.max(sides[1].reach_hz).min(limit_hz);
+        let to_hum_hz =
+            hum.map_or(f64::MAX, |hum| ((hum.center_hz - center_hz).abs() - NARROW_REACH_HZ).max(NARROW_REACH_HZ));
+        let room_hz = sides[0].room_hz.min(sides[1].room_hz).min(to_hum_hz);
+        let half_width_hz = sides[0].reach_hz.max(sides[1].reach_hz).min(room_hz);
         let claim_hz = VOICE_REACH_HZ.max(sides[0].body_hz).max(sides[1].body_hz) + CELL_HZ;
-        Self { center_hz, half_width_hz, claim_hz, power }
+        Self { center_hz, half_width_hz, room_hz, claim_hz, power }
+    }
+
+    pub fn is_narrow(&self) -> bool {
+        self.claim_hz <= NARROW_REACH_HZ
     }
 
     /// Of something narrow that is known to be at `center_hz`.
     pub fn narrow(band: &Band, frames: Range<u64>, center_hz: f64) -> Self {
-        let reach_hz = 3.0 * CELL_HZ;
+        let reach_hz = NARROW_REACH_HZ;
         Self {
             center_hz,
             half_width_hz: reach_hz,
+            room_hz: reach_hz,
             claim_hz: reach_hz,
             power: band.excess(frames, center_hz, reach_hz).max(0.0),
         }

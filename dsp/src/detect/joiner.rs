@@ -5,7 +5,7 @@ use super::extent::VOICE_REACH_HZ;
 use super::over::Over;
 use crate::Mode;
 use crate::classify::SURE;
-use crate::grid::{TICK_HZ, first_tick};
+use crate::grid::{FRAME_S, TICK_HZ};
 
 /// SSB pauses this long between phrases; a weak station's fade and the space between Morse words are no longer.
 const LONGEST_PAUSE_S: f64 = 1.2;
@@ -16,6 +16,8 @@ const MORSE_ELEMENT_S: f64 = 0.5;
 const MORSE_SPACE_S: f64 = 0.72;
 /// Two readings of one carrier agree this well; two sets on one channel seldom do.
 const SAME_CARRIER_HZ: f64 = 12.0;
+/// With this many votes, a voice is sure of where its harmonics lie.
+const PLAIN_VOTES: f64 = 3.5;
 /// A sweep is picked up again this soon and this near.
 const SWEEP_PAUSE_S: f64 = 0.6;
 const SWEEP_REACH_HZ: f64 = 20e3;
@@ -68,15 +70,25 @@ fn same_carrier(earlier: &Over, later: &Over) -> bool {
     (a.value - b.value).abs() < SAME_CARRIER_HZ + 3.0 * a.sigma.hypot(b.sigma)
 }
 
-/// Whether both are plainly SSB, and each one's voice disowns the other's carrier.
+/// Whether `other` lies where the voice of `over` could reach.
+fn within_voice(over: &Over, other: &Over) -> bool {
+    match over.reading.sideband.filter(|_| over.reading.mode.is_ssb() && over.reading.confidence > 0.99) {
+        Some(sideband) => {
+            let audio_hz = (other.center_hz - sideband.carrier_hz) * if sideband.upper { 1.0 } else { -1.0 };
+            (-300.0..VOICE_REACH_HZ + 500.0).contains(&audio_hz)
+        }
+        None => (over.center_hz - other.center_hz).abs() < VOICE_REACH_HZ,
+    }
+}
+
+/// Whether one of two voices plainly has another carrier than the one that suits both best.
 fn different_voices(earlier: &Over, later: &Over) -> bool {
-    let disowns = |over: &Over, other: &Over| {
-        let (own, others) = (over.reading.sideband?, other.reading.sideband?);
-        let plain = over.reading.mode.is_ssb() && own.votes > 4.5 && own.carrier_lead > 1.0;
-        let apart = own.upper != others.upper || (own.carrier_hz - others.carrier_hz).abs() > 30.0;
-        Some(plain && apart && over.evidence.comb.votes_for(others.carrier_hz) < 0.4 * own.votes)
-    };
-    disowns(earlier, later) == Some(true) && disowns(later, earlier) == Some(true)
+    let plain = [earlier, later]
+        .map(|over| over.reading.sideband.filter(|own| over.reading.mode.is_ssb() && own.votes > PLAIN_VOTES));
+    let [Some(first), Some(second)] = plain else { return false };
+    let Some(joint) = earlier.clone().joined(later.clone()).reading.sideband else { return false };
+    let disowns = |over: &Over, votes: f64| over.evidence.comb.votes_for(joint.carrier_hz) < 0.35 * votes;
+    disowns(earlier, first.votes) || disowns(later, second.votes)
 }
 
 fn carries_on(earlier: &Over, later: &Over) -> bool {
@@ -99,7 +111,7 @@ fn carries_on(earlier: &Over, later: &Over) -> bool {
             [earlier, later].iter().all(|over| !over.reading.mode.is_voice()) && step_db < 10.0
         }
         _ if keyed.iter().all(|&keyed| keyed < SURE) => {
-            (earlier.center_hz - later.center_hz).abs() < VOICE_REACH_HZ && !different_voices(earlier, later)
+            within_voice(earlier, later) && within_voice(later, earlier) && !different_voices(earlier, later)
         }
         _ => {
             let may_pause = pause_s
@@ -137,24 +149,24 @@ impl Joiner {
         }
     }
 
-    /// Reports the overs that nothing can carry on any more. No new burst begins before frame `horizon`.
-    pub fn release(&mut self, horizon: u64, bursts: &[Burst], report: impl FnMut(Over)) {
-        let horizon_s = first_tick(horizon.min(1 << 50)) as f64 / TICK_HZ;
-        // An over that was covered waits for as long as its place is taken.
-        let taken: Vec<bool> = self
-            .held
-            .iter()
-            .map(|held| held.covered && self.held.iter().any(|other| !other.covered && is_near(held, other)))
-            .collect();
-        let mut taken = taken.into_iter();
+    /// Reports the overs that nothing can carry on any more, at frame `now`. No new burst begins before
+    /// frame `horizon`; with none, there will be no new burst at all.
+    pub fn release(&mut self, now: u64, horizon: Option<u64>, bursts: &[Burst], report: impl FnMut(Over)) {
+        let horizon_s = horizon.map_or(f64::MAX, |frame| frame as f64 * FRAME_S);
         let done = |held: &mut Over| {
-            let patience_s = if held.covered { LONGEST_PAUSE_S } else { patience_s(held) };
-            let awaited = bursts.iter().any(|burst| {
-                is_near(held, &burst.over)
-                    && (held.covered || (!burst.settled && pause_s(held, &burst.over) <= patience_s))
-            });
-            let taken = taken.next() == Some(true) && horizon != u64::MAX;
-            !taken && !awaited && (patience_s == 0.0 || held.ticks.end as f64 / TICK_HZ + patience_s < horizon_s)
+            if held.covered {
+                // It waits for as long as its place is taken.
+                if held.covered_until == 0 || bursts.iter().any(|burst| is_near(held, &burst.over)) {
+                    held.covered_until = now;
+                }
+                return held.covered_until as f64 * FRAME_S + LONGEST_PAUSE_S < horizon_s;
+            }
+            let patience_s = patience_s(held);
+            let may_follow = |burst: &Burst| {
+                !burst.settled && is_near(held, &burst.over) && pause_s(held, &burst.over) <= patience_s
+            };
+            !bursts.iter().any(may_follow)
+                && (patience_s == 0.0 || held.ticks.end as f64 / TICK_HZ + patience_s < horizon_s)
         };
         self.held.extract_if(.., done).for_each(report);
     }

@@ -63,6 +63,13 @@ impl Detector {
         self.bursts.iter().map(|burst| burst.footprint().cells(spectrogram)).collect()
     }
 
+    pub fn has_voice_at(&self, offset_hz: f64) -> bool {
+        self.bursts
+            .iter()
+            .map(Burst::footprint)
+            .any(|footprint| footprint.mode.is_voice() && footprint.holds(offset_hz))
+    }
+
     /// Looks at the frames that have come since the last call. After the `last` call nothing is left open.
     pub fn advance(&mut self, band: &Band, last: bool, emit: &mut impl FnMut(Observation)) {
         let now = band.spectrogram.frames().end;
@@ -81,8 +88,8 @@ impl Detector {
             self.follow(band, true, emit);
         }
         self.ended.retain(|footprint| footprint.frames.end + REMEMBERED_FRAMES > now);
-        let horizon = if last { u64::MAX } else { self.scanner.horizon() };
-        self.joiner.release(horizon, &self.bursts, |over| report::report(&over, &band.history.grid, emit));
+        let horizon = (!last).then(|| self.scanner.horizon());
+        self.joiner.release(now, horizon, &self.bursts, |over| report::report(&over, &band.history.grid, emit));
     }
 
     fn footprints(&self) -> Vec<Footprint> {
@@ -100,12 +107,11 @@ impl Detector {
         for (index, burst) in self.bursts.iter_mut().enumerate().filter(|(_, burst)| burst.is_due()) {
             burst.measure(band, &mut self.tools, &footprints);
             footprints[index] = burst.footprint();
-            if burst.should_settle() {
-                self.joiner.settle(burst, &mut report);
-            }
         }
-        // Two bursts that have found their way to the same centre are one station; the older one keeps it.
-        self.bursts.retain(|burst| burst.settled || !footprints.iter().any(|other| burst.footprint().repeats(other)));
+
+        for burst in self.bursts.iter_mut().filter(|burst| burst.should_settle()) {
+            self.joiner.settle(burst, &mut report);
+        }
         for burst in self.bursts.extract_if(.., |burst| burst.has_ended()) {
             self.ended.push(burst.footprint());
             self.joiner.hold(burst.over);

@@ -26,6 +26,8 @@ pub struct Over {
     pub keyings: u32,
     /// Whether it ended only because a stronger station came on top of it.
     pub covered: bool,
+    /// The last frame in which it was covered.
+    pub covered_until: u64,
     pub reading: Reading,
 }
 
@@ -39,6 +41,7 @@ impl Over {
             suspicion: Suspicion::default(),
             keyings: 1,
             covered: false,
+            covered_until: 0,
             reading: Reading::default(),
         }
     }
@@ -74,11 +77,13 @@ impl Over {
     pub fn joined(mut self, later: Self) -> Self {
         if !self.covered {
             // Speech pauses briefly; a longer break may as well be a fade.
-            self.evidence.envelope.pause((later.ticks.start.saturating_sub(self.ticks.end) as f64 / TICK_HZ).min(SYLLABLE_S));
+            self.evidence
+                .envelope
+                .pause((later.ticks.start.saturating_sub(self.ticks.end) as f64 / TICK_HZ).min(SYLLABLE_S));
         }
         self.ticks.end = later.ticks.end.max(self.ticks.end);
         self.keyings += later.keyings - u32::from(self.covered);
-        (self.center_hz, self.covered) = (later.center_hz, later.covered);
+        (self.center_hz, self.covered, self.covered_until) = (later.center_hz, later.covered, later.covered_until);
         self.evidence += later.evidence;
         self.suspicion += later.suspicion;
         self.reading = classify(&self.evidence, self.keyings);

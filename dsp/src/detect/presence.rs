@@ -18,9 +18,9 @@ const ABSENT: f32 = 25.0;
 const LEAST_WEIGHT: f32 = 0.12;
 /// A share of the noise that errors of the floor never reach.
 const FLOOR_MARGIN: f32 = 0.12;
-/// A keyed station that drops this far at once has ended, whatever is left in its place.
+/// A steady station that drops this far at once has ended, whatever is left in its place.
 const DROP: f32 = 1.0 / 30.0;
-/// A keyed station that seems to rise this far over its recent best, for so long, has been covered by another.
+/// A steady station that seems to rise this far over its recent best, for so long, has been covered by another.
 const JUMP: f32 = 8.0;
 const JUMP_FRAMES: u64 = 5;
 const RECENT_RATE: f32 = 0.125;
@@ -111,17 +111,17 @@ impl Presence {
         Sample { excess: power - noise, noise, sigma: ((f64::from(CELL_VARIANCE) * squares).sqrt() as f32).max(1e-30) }
     }
 
-    fn threshold(&self, sample: Sample, keyed: bool) -> f32 {
+    fn threshold(&self, sample: Sample, steady: bool) -> f32 {
         let least = (0.5 * sample.sigma).max(FLOOR_MARGIN * sample.noise).max(3.0 * self.background);
-        (self.recent / 2.0).min(3.0 * sample.sigma).max(least).max(if keyed { DROP * self.recent } else { 0.0 })
+        (self.recent / 2.0).min(3.0 * sample.sigma).max(least).max(if steady { DROP * self.recent } else { 0.0 })
     }
 
-    /// Takes in the frames that have come. `keyed` says that the station is known to have a steady level.
-    pub fn follow(&mut self, band: &Band, keyed: bool) -> Option<End> {
+    /// Takes in the frames that have come. `steady` says that the station is known to have a steady level.
+    pub fn follow(&mut self, band: &Band, steady: bool) -> Option<End> {
         while self.next < band.spectrogram.frames().end {
             let sample = self.sample(band, self.next);
             self.next += 1;
-            if keyed && sample.excess > JUMP * self.best + 6.0 * sample.sigma {
+            if steady && sample.excess > JUMP * self.best + 6.0 * sample.sigma {
                 self.jumped += 1;
                 if self.jumped == JUMP_FRAMES {
                     self.until = self.until.min(self.next - JUMP_FRAMES);
@@ -130,7 +130,7 @@ impl Presence {
                 continue;
             }
             self.jumped = 0;
-            let threshold = self.threshold(sample, keyed);
+            let threshold = self.threshold(sample, steady);
             // In units of the noise, so that a static crash counts for little either way.
             self.shortfall = (self.shortfall + (threshold - sample.excess) / sample.sigma).max(0.0);
             if self.shortfall == 0.0 {
@@ -140,7 +140,7 @@ impl Presence {
             }
             let silent = self.next - self.until;
             // Between the words of a station that covers another, that one must not take its place.
-            let least = if self.background > 0.0 && !keyed { LONGEST_HANG } else { SHORTEST_HANG };
+            let least = if self.background > 0.0 && !steady { LONGEST_HANG } else { SHORTEST_HANG };
             if silent >= LONGEST_HANG || (silent >= least && 2.0 * threshold / sample.sigma * self.shortfall > ABSENT) {
                 return Some(End::Dropped);
             }

@@ -119,7 +119,7 @@ pub fn report(over: &Over, grid: &Grid, emit: &mut impl FnMut(Observation)) {
             e.fm.purity.value(),
             e.carrier.edges,
             e.motion.sweeping(),
-            over.reading.sideband.map(|s| (s.upper, s.votes, s.side_lead, s.carrier_lead)),
+            over.reading.sideband.map(|s| (s.upper, s.votes, s.penalty, s.side_lead, s.carrier_lead)),
             artefacts::cause(over, grid).map(|c| c.0)
         );
     }

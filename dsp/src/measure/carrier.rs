@@ -28,6 +28,8 @@ const AUDIO_BINS: Range<usize> = 4..48;
 /// Speech has most of its power below this, and is looked for there first.
 const SPEECH_CORNER_HZ: f32 = 1_000.0;
 const MEAN_SPEECH_WEIGHT: f64 = 0.65;
+/// A carrier that changes this much within a few blocks is being keyed, which has sidebands of its own.
+const KEYING_STEP: f32 = 2.0;
 /// Depth is not read where noise alone would move it by more than this.
 const DEPTH_NOISE_LIMIT: f64 = 0.11;
 
@@ -68,7 +70,11 @@ additive!(Carrier {
     reference,
     in_phase,
     quadrature,
-    speech_in_phase, speech_quadrature, speech_variance, speech_noise, speech_gain,
+    speech_in_phase,
+    speech_quadrature,
+    speech_variance,
+    speech_noise,
+    speech_gain,
     edges,
     off_s,
     depth,
@@ -196,10 +202,15 @@ impl Carrier {
         let weight_squares = f64::from(weights.iter().map(|weight| weight * weight).sum::<f32>());
         let weight_sum = f64::from(weights.iter().sum::<f32>());
         let bin_noise = BIN_HZ / chunk.noise_bandwidth_hz;
+        let keying_noise = 4.0 * (FOLLOWED_HZ / chunk.noise_bandwidth_hz).sqrt() as f32;
         let scale = chunk.noise * FRAME_TICKS as f64 / TICK_HZ;
         for block in chunk.inner_blocks() {
             let steps = block.samples.start / STEP..block.samples.end / STEP;
             let amplitude = f64::from(amplitudes[steps.clone()].iter().sum::<f32>()) / steps.len() as f64;
+            let around = &amplitudes[steps.start.saturating_sub(SMOOTHING)..(steps.end + SMOOTHING).min(amplitudes.len())];
+            if peak(around) > KEYING_STEP * around.iter().copied().fold(f32::MAX, f32::min) + keying_noise {
+                continue;
+            }
             let sigma = 0.5f64.sqrt() / amplitude;
             if sigma < DEPTH_NOISE_LIMIT {
                 let depths = steps.map(|step| peak(&in_phase[step * STEP..][..STEP]) / amplitudes[step].max(1.0));
@@ -211,7 +222,8 @@ impl Carrier {
             let [mut both, mut cross, mut weighted_both, mut weighted_cross] = [0.0; 4];
             for (bin, weight) in bins.clone().zip(&weights) {
                 let (upper, lower) = (spectrum[bin], spectrum[FRAME_TICKS - bin]);
-                let (mean, product) = ((upper.norm_sqr() + lower.norm_sqr()) / 2.0, upper.re * lower.re - upper.im * lower.im);
+                let (mean, product) =
+                    ((upper.norm_sqr() + lower.norm_sqr()) / 2.0, upper.re * lower.re - upper.im * lower.im);
                 (both, cross) = (both + mean, cross + product);
                 (weighted_both, weighted_cross) = (weighted_both + weight * mean, weighted_cross + weight * product);
             }

@@ -30,7 +30,12 @@ const LOG_RANGE: f32 = 1e-3;
 /// A period votes when it stands this far over the mean of all periods, and with no more weight than the limit.
 const VOTE_THRESHOLD: f32 = 2.5;
 const VOTE_LIMIT: f32 = 8.0;
-const VOTE_FFT: usize = 1024;
+/// Periods are read to half a sample. Coarser, the votes would favour carriers near the voice.
+const FINE: usize = 2;
+const FINE_PERIODS: Range<usize> = FINE * PERIODS.start..FINE * PERIODS.end;
+const FINE_RATE_HZ: f64 = FINE as f64 * RATE_HZ;
+const VOTE_FFT: usize = 2048;
+const CANDIDATES: usize = VOTE_FFT / FINE;
 
 /// For each pitch period, the sum of the frames' phasors, referred to offset zero.
 #[derive(Clone, Debug, Default)]
@@ -58,6 +63,8 @@ pub struct Sideband {
     pub upper: bool,
     pub carrier_hz: f64,
     pub votes: f64,
+    /// How unlike a voice's the spectrum is, seen from this carrier.
+    pub penalty: f64,
     /// The lead over the best carrier on the other side, and over any other on the same side.
     pub side_lead: f64,
     pub carrier_lead: f64,
@@ -73,16 +80,16 @@ vectorised! {
     }
 }
 
-/// How unlike a voice it is to have a carrier here. `share_within` gives the share of the energy
-/// that lies less than some distance from the carrier, on the voice's side.
-fn implausibility(share_within: impl Fn(f64) -> f64) -> f64 {
-    // Nothing lies at or behind the carrier; a voice begins within 700 Hz of it, has much of its power
-    // in the first formant, and ends by 3.5 kHz.
-    let behind = 25.0 * share_within(40.0);
+/// How unlike a voice it is to have a carrier here: by what no voice does, and by what few do.
+/// `share_within` gives the share of the energy that lies less than some distance from the carrier,
+/// on the voice's side.
+fn implausibility(share_within: impl Fn(f64) -> f64) -> (f64, f64) {
+    // Nothing lies at or behind the carrier, or more than 3.6 kHz from it.
+    let outside = 25.0 * (share_within(40.0) + 1.0 - share_within(3_600.0));
+    // A voice begins within 700 Hz of its carrier, and has much of its power in the first formant.
     let late = 3.0 * (1.0 - share_within(700.0) / 0.12).max(0.0);
     let top_heavy = 4.0 * (0.75 - share_within(1_400.0)).max(0.0);
-    let beyond = 25.0 * (1.0 - share_within(3_600.0));
-    behind + late + top_heavy + beyond
+    (outside, late + top_heavy)
 }
 
 impl Comb {
@@ -94,7 +101,7 @@ impl Comb {
         let bin_noise = 0.375 * WINDOW as f32 * (RATE_HZ / chunk.noise_bandwidth_hz) as f32;
         let loudest = chunk.blocks.iter().map(|block| block.power).fold(0.0, larger);
         let (mut spectrum, mut bins) = ([Complex32::ZERO; FFT], [0.0; FFT]);
-        let mut phasors = [Complex32::ZERO; PERIODS.end];
+        let mut phasors = [Complex32::ZERO; FINE_PERIODS.end];
         let mut variance = 0.0;
         for (index, frame) in samples.windows(WINDOW).step_by(HOP).enumerate() {
             let middle = &chunk.powers[2 * index * HOP..];
@@ -111,18 +118,21 @@ impl Comb {
             powers(&spectrum[PERIODS], &mut bins[PERIODS]);
             let mean = sum(&bins[PERIODS]) / PERIODS.len() as f32;
             let mut weights = 0.0;
-            for period in PERIODS.filter(|&period| bins[period] > VOTE_THRESHOLD * mean) {
+            let is_top = |&at: &usize| bins[at] > VOTE_THRESHOLD * mean && bins[at] > bins[at - 1] && bins[at] >= bins[at + 1];
+            for period in (PERIODS.start + 1..PERIODS.end - 1).filter(is_top) {
                 let weight = (bins[period] / mean - VOTE_THRESHOLD).min(VOTE_LIMIT);
-                phasors[period] += spectrum[period] * (weight / bins[period].sqrt());
+                let nudge = (vertex(bins[period - 1], bins[period], bins[period + 1]) * FINE as f64).round() as isize;
+                let phasor = spectrum[period].unscale(bins[period].sqrt()) + spectrum[period.saturating_add_signed(nudge)].unscale(bins[period.saturating_add_signed(nudge)].sqrt().max(1e-9));
+                phasors[(FINE * period).saturating_add_signed(nudge)] += phasor * (weight / phasor.norm().max(1e-9));
                 weights += weight;
             }
             variance += f64::from(weights * weights) / 2.0;
         }
         let referred = |period: usize| {
             Complex64::new(phasors[period].re.into(), phasors[period].im.into())
-                * turned(-chunk.center_hz * period as f64 / RATE_HZ)
+                * turned(-chunk.center_hz * period as f64 / FINE_RATE_HZ)
         };
-        Self { phasors: Phasors(PERIODS.map(referred).collect()), variance }
+        Self { phasors: Phasors(FINE_PERIODS.map(referred).collect()), variance }
     }
 
     /// The votes for each frequency from `first_hz` up.
@@ -130,18 +140,17 @@ impl Comb {
         static INVERSE: LazyLock<Arc<dyn rustfft::Fft<f32>>> =
             LazyLock::new(|| rustfft::FftPlanner::new().plan_fft_inverse(VOTE_FFT));
         let mut votes = vec![Complex32::ZERO; VOTE_FFT];
-        for (period, phasor) in PERIODS.zip(&self.phasors.0) {
-            votes[period] = single(phasor * turned(first_hz * period as f64 / RATE_HZ) / self.variance.sqrt());
+        for (period, phasor) in FINE_PERIODS.zip(&self.phasors.0) {
+            votes[period] = single(phasor * turned(first_hz * period as f64 / FINE_RATE_HZ) / self.variance.sqrt());
         }
         INVERSE.process(&mut votes);
-        votes.iter().map(|vote| vote.re).collect()
+        votes[..CANDIDATES].iter().map(|vote| vote.re).collect()
     }
 
     /// The votes for one carrier.
     pub fn votes_for(&self, carrier_hz: f64) -> f64 {
-        let votes = PERIODS
-            .zip(&self.phasors.0)
-            .map(|(period, phasor)| (phasor * turned(carrier_hz * period as f64 / RATE_HZ)).re);
+        let votes = FINE_PERIODS.zip(&self.phasors.0)
+            .map(|(period, phasor)| (phasor * turned(carrier_hz * period as f64 / FINE_RATE_HZ)).re);
         super::share(votes.sum(), self.variance.sqrt())
     }
 
@@ -152,26 +161,38 @@ impl Comb {
         }
         let first_hz = spread.quantile_hz(0.5) - RATE_HZ / 2.0;
         let votes = self.votes(first_hz);
-        let tops = (1..VOTE_FFT - 1).filter(|&at| votes[at] > votes[at - 1] && votes[at] >= votes[at + 1]);
+        let tops = (1..CANDIDATES - 1).filter(|&at| votes[at] > votes[at - 1] && votes[at] >= votes[at + 1]);
         let candidates = tops.map(|at| {
             let carrier_hz =
-                first_hz + (at as f64 + vertex(votes[at - 1], votes[at], votes[at + 1])) * RATE_HZ / VOTE_FFT as f64;
-            let upper = at < VOTE_FFT / 2;
-            let penalty = implausibility(|hz| {
+                first_hz + (at as f64 + vertex(votes[at - 1], votes[at], votes[at + 1])) * RATE_HZ / CANDIDATES as f64;
+            let upper = at < CANDIDATES / 2;
+            let (impossible, unusual) = implausibility(|hz| {
                 if upper { spread.share_below(carrier_hz + hz) } else { 1.0 - spread.share_below(carrier_hz - hz) }
             });
             let votes = f64::from(votes[at]);
-            // The shape of the spectrum keeps its say however many frames have voted.
+            let penalty = impossible + unusual;
+            // The shape of the spectrum keeps its say about the side however many frames have voted.
+            // Between carriers a pitch apart it has little to say, once the votes are clear.
+            let side_score = votes - penalty * (votes / 8.0).max(1.0);
+            let carrier_score = votes - impossible - unusual / (votes / 2.0).max(1.0);
             (
-                votes - penalty * (votes / 8.0).max(1.0),
-                Sideband { upper, carrier_hz, votes, side_lead: 0.0, carrier_lead: 0.0 },
+                Sideband { upper, carrier_hz, votes, penalty, side_lead: 0.0, carrier_lead: 0.0 },
+                side_score,
+                carrier_score,
             )
         });
         let mut candidates: Vec<_> = candidates.collect();
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (&(score, best), others) = candidates.split_first()?;
-        let lead =
-            |upper: bool| score - others.iter().find(|other| other.1.upper == upper).map_or(0.0, |other| other.0);
-        Some(Sideband { side_lead: lead(!best.upper), carrier_lead: lead(best.upper), ..best })
+        let best_on = |upper: bool| {
+            candidates.iter().filter(|other| other.0.upper == upper).map(|other| other.1).fold(-20.0, f64::max)
+        };
+        let upper_lead = best_on(true) - best_on(false);
+        candidates.retain(|candidate| candidate.0.upper == (upper_lead > 0.0));
+        candidates.sort_by(|a, b| b.2.total_cmp(&a.2));
+        let &(best, _, score) = candidates.first()?;
+        Some(Sideband {
+            side_lead: upper_lead.abs(),
+            carrier_lead: score - candidates.get(1).map_or(0.0, |next| next.2),
+            ..best
+        })
     }
 }

@@ -7,7 +7,6 @@ use crate::vector::{peak, sum_of_squares};
 /// 64 ms: shorter than a syllable or a fade, and long enough to average the noise.
 const GROUP_BLOCKS: usize = 4;
 
-
 /// The greatest of some powers, with the noise at the time.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Crest {
@@ -55,7 +54,9 @@ pub struct Envelope {
 }
 
 additive!(Envelope {
-    seconds, pauses_s, energy,
+    seconds,
+    pauses_s,
+    energy,
     energy_variance,
     noise_energy,
     density_integral,

@@ -3,8 +3,10 @@
 use super::Estimate;
 
 const KEPT: usize = 32;
-/// The highest block is passed over, since it may be a click; in a long over, one more in this many.
+/// In a long over the highest block in this many is passed over, since it may be a click.
 const BLOCKS_PER_OUTLIER: f64 = 400.0;
+/// For the same reason a lone peak counts only so far above the next.
+const LONE_PEAK: f64 = 1.1;
 /// Fewer blocks than this (a tenth of a second) say nothing about a voice's peaks.
 const FEWEST_BLOCKS: f64 = 6.0;
 
@@ -41,10 +43,11 @@ impl Peaks {
     /// Noise lifts the highest of many equal peaks further than it lifts a lone one, so the
     /// correction grows with the number of peaks near the top.
     pub fn peak(&self) -> Option<Estimate> {
-        let rank = (1 + (self.blocks / BLOCKS_PER_OUTLIER) as usize).min(KEPT - 1);
-        let top = *self.highest.get(rank).filter(|_| self.blocks >= FEWEST_BLOCKS)?;
+        let rank = ((self.blocks / BLOCKS_PER_OUTLIER) as usize).min(KEPT - 2);
+        let next = self.highest.get(rank + 1).filter(|_| self.blocks >= FEWEST_BLOCKS)?;
+        let top = Estimate { value: self.highest[rank].value.min(LONE_PEAK * next.value), ..self.highest[rank] };
         let near = self.highest.iter().filter(|peak| peak.value > top.value - 1.2 * top.sigma).count();
-        let lift = 0.85 * (near as f64 / (rank + 1) as f64).ln().max(0.0) + 0.4 * (rank as f64).ln();
+        let lift = 0.4 + 0.8 * (near.max(1) as f64).ln();
         Some(Estimate { value: (top.value - lift * top.sigma).max(0.0), sigma: top.sigma })
     }
 }

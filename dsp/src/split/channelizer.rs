@@ -17,8 +17,8 @@ use crate::vector::{LANES, paired, vectorised};
 
 /// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
 const TAPS: usize = 8;
-const CUTOFF_HZ: f64 = 6_430.0;
-const STOP_DB: f64 = 90.0;
+const CUTOFF_HZ: f64 = 6_550.0;
+const STOP_DB: f64 = 86.0;
 
 fn prototype(branches: usize) -> Vec<f64> {
     fir::low_pass(TAPS * branches / 2, CUTOFF_HZ / SPACING_HZ / branches as f64, STOP_DB)

@@ -5,6 +5,7 @@ use num_complex::Complex32;
 use super::Ratio;
 use super::resampler::Resampler;
 use crate::config::USABLE_SHARE;
+use crate::grid::SPACING_HZ;
 use crate::{Config, ConfigError, Samples};
 
 /// Any rate from the least that will do to twice this much above it is as good as another.
@@ -25,9 +26,12 @@ impl Downconverter {
     /// Plans the conversion.
     pub fn new(config: &Config) -> Result<Self, ConfigError> {
         let (low_hz, high_hz) = config.observed_hz()?.into_inner();
-        let wanted_hz = (high_hz - low_hz) / USABLE_SHARE / (1.0 - RATE_TOLERANCE);
+        // Midway between two channels, so that no station is later taken for the receiver's DC.
+        let between_hz = config.raster_hz + SPACING_HZ / 2.0;
+        let middle_hz = between_hz + (((low_hz + high_hz) / 2.0 - between_hz) / SPACING_HZ).round() * SPACING_HZ;
+        let wanted_hz = 2.0 * (high_hz - middle_hz).max(middle_hz - low_hz) / USABLE_SHARE / (1.0 - RATE_TOLERANCE);
         let (wanted_hz, tolerance, center_hz) = if wanted_hz * (1.0 + RATE_TOLERANCE) < config.sample_rate_hz {
-            (wanted_hz, RATE_TOLERANCE, (low_hz + high_hz) / 2.0)
+            (wanted_hz, RATE_TOLERANCE, middle_hz)
         } else {
             (config.sample_rate_hz, 0.0, config.center_hz)
         };

@@ -1,0 +1,9 @@
+//! The signal path from outside, on simulated scenes.
+
+mod ghosts;
+mod invariance;
+mod meters;
+mod modes;
+mod overs;
+mod reading;
+mod support;
