@@ -4,7 +4,7 @@
 //! among real stations. The confidence is the chance that all answers on the way were right.
 
 use crate::Mode;
-use crate::measure::{Estimate, Evidence, Sideband};
+use crate::measure::{Estimate, Evidence, Sideband, chance};
 
 /// Below this the answer is `unknown`.
 const LEAST_CONFIDENCE: f64 = 0.6;
@@ -23,10 +23,13 @@ const INCIDENTAL_MODULATION: f64 = 1e-4;
 const AM_QUADRATURE: f64 = 0.35;
 const FM_IN_PHASE: f64 = 1.2;
 /// Data puts more than this into its sidebands; speech seldom does for long.
-const DEEP_MODULATION: f64 = 0.25;
+const DEEP_MODULATION: f64 = 0.22;
 /// Between the steady sidebands of data and the moving ones of speech.
 const SYLLABIC: f64 = 0.07;
+const LULLS: f64 = 0.035;
 const FLUTTER: f64 = 0.12;
+/// Fading alone can make this much flutter, but leaves the shape of the spectrum as it is.
+const FADING_FLUTTER: f64 = 0.4;
 const PURE_TONE: f64 = 0.8;
 /// Someone who keys up for no longer than this has probably said nothing.
 const TAP_S: f64 = 0.2;
@@ -46,10 +49,7 @@ pub struct Reading {
     pub sideband: Option<Sideband>,
 }
 
-/// The chance that an answer so many standard deviations on the right side is right.
-fn chance(sigmas: f64) -> f64 {
-    1.0 / (1.0 + (-1.7 * sigmas).exp())
-}
+
 
 /// Whether a steady line holds much of the power. One harmonic of a voice can, but only briefly.
 fn has_line(evidence: &Evidence) -> f64 {
@@ -89,20 +89,15 @@ fn voice_or_data(evidence: &Evidence, voice: Mode) -> (Mode, f64) {
         _ => (evidence.motion.sideband_share().value, evidence.fm.purity.value()),
     };
     let deep = depth > DEEP_MODULATION;
-    // A toy's square wave is nearly a tone, and its frames beat a little with ours.
-    let toy_like = deep && voice == Mode::Am;
-    let (pure, syllabic) = if toy_like { (0.97, 4.0 * SYLLABIC) } else { (PURE_TONE, SYLLABIC) };
     let brevity = 1.0 + 0.3 / evidence.envelope.seconds.max(0.05);
-    let moving = evidence.motion.syllabic().above(syllabic, 0.2 * syllabic * brevity);
-    // With nothing to go by, deep modulation of the amplitude is keying.
-    let moving = moving
-        + if toy_like {
-            -1.0
-        } else if deep {
-            0.0
-        } else {
-            SURE
-        };
+    let swinging = evidence.motion.swing.estimate().above(SYLLABIC, 0.2 * SYLLABIC * brevity);
+    let lulling = evidence.motion.lulls().above(LULLS, 0.3 * LULLS * brevity);
+    let (pure, moving) = match voice {
+        // A toy's square wave is nearly a tone, and its commands swing the sidebands, but it never stops.
+        Mode::Am if deep => (0.97, lulling - 0.5),
+        _ if deep => (PURE_TONE, swinging.max(lulling - 1.0)),
+        _ => (PURE_TONE, swinging.max(lulling - 1.0) + SURE),
+    };
     if purity > pure { (voice, 1.0) } else { (if moving > 0.0 { voice } else { Mode::Data }, chance(moving.abs())) }
 }
 
@@ -128,7 +123,6 @@ fn unvoiced(evidence: &Evidence) -> Mode {
 
 /// A station with a steady line: AM, FM or a bare carrier, whichever is likeliest.
 fn with_carrier(evidence: &Evidence) -> (Mode, f64) {
-    
     let Some([in_phase, quadrature]) = evidence.carrier.speech() else { return (Mode::Carrier, 0.8) };
     let tap = 3.0 * (-evidence.envelope.seconds / TAP_S).exp();
     let am = likelihood(in_phase, quadrature, AM_QUADRATURE) - tap;
@@ -152,7 +146,8 @@ fn angle_modulated(evidence: &Evidence) -> (Mode, f64) {
 
 /// A station with no carrier, whose envelope moves.
 fn without_carrier(evidence: &Evidence, sideband: Option<Sideband>) -> (Mode, f64) {
-    let moving = evidence.envelope.flutter().map_or(0.0, |flutter| (flutter - FLUTTER) / 0.04);
+    let still = evidence.motion.swing.estimate().above(SYLLABIC / 1.5, 0.0) < -1.0 && sideband.is_none_or(|sideband| sideband.votes < 3.0 * VOICED);
+    let moving = evidence.envelope.flutter().map_or(0.0, |flutter| (flutter - if still { FADING_FLUTTER } else { FLUTTER }) / 0.04);
     if moving < 0.0 && evidence.envelope.seconds > 0.4 {
         return (Mode::Data, chance(-moving));
     }

@@ -29,9 +29,11 @@ const PRODUCT_REACH_HZ: f64 = 1_500.0;
 const CLEAN_PRODUCT_REACH_HZ: f64 = 300.0;
 /// Two bursts that begin within this many frames of each other began together.
 const TOGETHER: u64 = 4;
-/// No station of its own can be heard this close to one that is 15 dB stronger.
+/// No station of its own can be heard this close to a parent; SSB is narrower, and must be stronger.
 const SHADOW_HZ: f64 = 7_500.0;
-const SHADOW: f64 = 30.0;
+const SSB_SHADOW: f64 = 300.0;
+/// Splatter further out is at least this far down.
+const SKIRT_PARENT: f64 = 30.0;
 const SKIRT_REACH_HZ: f64 = 40e3;
 /// Splatter rises and falls with the skirt that it rides on.
 const SKIRT_CORRELATION: f64 = 0.6;
@@ -48,29 +50,23 @@ const SPUR_SNR_DB: f64 = 6.0;
 const FAINT_SNR_DB: f64 = -8.0;
 const FAINT_VOICE_SNR_DB: f64 = -10.5;
 
-/// The time for which something pointed to one cause.
+/// The energy during which something pointed to one cause.
 #[derive(Clone, Copy, Debug, Default)]
 struct Sign {
-    seconds: f64,
+    energy: f64,
     source_hz: f64,
-}
-
-impl Sign {
-    fn doubled(self) -> Self {
-        Self { seconds: 2.0 * self.seconds, ..self }
-    }
 }
 
 impl std::ops::AddAssign for Sign {
     fn add_assign(&mut self, other: Self) {
-        self.source_hz = if other.seconds > 0.0 { other.source_hz } else { self.source_hz };
-        self.seconds += other.seconds;
+        self.source_hz = if other.energy > 0.0 { other.source_hz } else { self.source_hz };
+        self.energy += other.energy;
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Suspicion {
-    seconds: f64,
+    energy: f64,
     pub clipped_frames: u64,
     image: Sign,
     product: Sign,
@@ -86,18 +82,21 @@ pub struct Suspicion {
 }
 
 additive!(Suspicion {
-    seconds,
+    energy,
     clipped_frames,
     image,
     product,
     shadowed,
     follows_skirt,
     under_spread,
-    under_clipping, keyed_with, beside });
+    under_clipping,
+    keyed_with,
+    beside
+});
 
 impl Suspicion {
     fn source_of(&self, sign: Sign) -> Option<f64> {
-        (sign.seconds > 0.6 * self.seconds).then_some(sign.source_hz)
+        (sign.energy > 0.6 * self.energy).then_some(sign.source_hz)
     }
 
     /// Whether the burst is an artefact whatever its mode.
@@ -225,9 +224,9 @@ pub fn examine(
         .collect();
     parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));
 
-    let sign = |source_hz: Option<f64>| {
-        source_hz.map_or(Sign::default(), |source_hz| Sign { seconds: chunk.seconds(), source_hz })
-    };
+    let energy = power * chunk.seconds();
+    let sign =
+        |source_hz: Option<f64>| source_hz.map_or(Sign::default(), |source_hz| Sign { energy: energy, source_hz });
     let caused_by = |test: &dyn Fn(&Parent, f64) -> bool| {
         sign(
             parents
@@ -240,22 +239,23 @@ pub fn examine(
     let clipped = 4 * clipped_frames > frames.end - frames.start;
     let mirror_hz = 2.0 * band.history.grid.dc_hz - chunk.center_hz;
     Suspicion {
-        seconds: chunk.seconds(),
+        energy: energy,
         clipped_frames,
         image: sign(is_image(band, tuner, chunk, mirror_hz).then_some(mirror_hz)),
         product: sign(product_of(band, chunk, own, &parents, clipped)),
-        shadowed: caused_by(&|parent, distance_hz| distance_hz < SHADOW_HZ && parent.over_own > SHADOW),
+        shadowed: caused_by(&|parent, distance_hz| {
+            distance_hz < SHADOW_HZ && parent.over_own > if parent.mode.is_ssb() { SSB_SHADOW } else { PARENT }
+        }),
         follows_skirt: caused_by(&|parent, distance_hz| {
             let opposite_hz = 2.0 * parent.center_hz - chunk.center_hz;
             let between_hz = chunk.center_hz + (parent.center_hz - chunk.center_hz).signum() * 4e3;
             let follows =
                 |other_hz| level_correlation(band, frames.clone(), chunk.center_hz, other_hz) > SKIRT_CORRELATION;
             distance_hz < SKIRT_REACH_HZ
-                && parent.over_own > SHADOW
+                && parent.over_own > SKIRT_PARENT
                 && (follows(opposite_hz) || (on_skirt && follows(between_hz)))
         }),
-        // What clipping has opened takes a while to close, so its time counts double.
-        under_clipping: caused_by(&|_, _| clipped).doubled(),
+        under_clipping: caused_by(&|_, _| clipped),
         beside: caused_by(&|_, distance_hz| distance_hz < SPREAD_HZ),
         keyed_with: caused_by(&|parent, _| {
             let together = parent.first_frame > 0 && parent.first_frame.abs_diff(own.frames.start) <= TOGETHER;
@@ -281,7 +281,7 @@ pub fn cause(over: &Over, grid: &Grid) -> Option<(Cause, Option<f64>)> {
         (Cause::Splatter, suspicion.under_spread, !plain_station),
         (Cause::Intermodulation, suspicion.under_clipping, !voice),
         (Cause::Splatter, suspicion.keyed_with, !voice),
-(Cause::Splatter, suspicion.beside, reading.mode == Mode::Unknown),
+        (Cause::Splatter, suspicion.beside, reading.mode == Mode::Unknown),
     ];
     let caused = signs
         .into_iter()

@@ -74,12 +74,9 @@ fn is_hum_beside_a_station(band: &Band, onset: &Onset) -> bool {
         && below.max(above) > LOPSIDED * below.min(above) + band.noise_density(dc_hz) * 1e3
 }
 
-fn hum(bursts: &[Footprint]) -> Option<&Extent> {
-    bursts
-        .iter()
-        .filter(|burst| burst.frames.end == u64::MAX)
-        .map(|burst| &burst.extent)
-        .find(|extent| extent.is_narrow())
+/// Those of `all` but `own_id` that are on.
+fn others_on(all: &[Footprint], own_id: u64) -> Vec<&Extent> {
+    all.iter().filter(|other| other.id != own_id && other.frames.end == u64::MAX).map(|other| &other.extent).collect()
 }
 
 impl Burst {
@@ -88,7 +85,7 @@ impl Burst {
         let narrow = is_hum_beside_a_station(band, onset);
         let extent = match narrow {
             true => Extent::narrow(band, onset.frames.clone(), band.history.grid.dc_hz),
-            false => Extent::of(band, onset.frames.clone(), onset.peak_hz, hum(others)),
+            false => Extent::of(band, onset.frames.clone(), onset.peak_hz, &others_on(others, id)),
         };
         if others.iter().any(|other| other.frames.end > onset.frames.start && other.holds(extent.center_hz)) {
             return None;
@@ -178,7 +175,7 @@ impl Burst {
         while let Some(ticks) = self.due() {
             let frames = nearest_frame(ticks.start)..nearest_frame(ticks.end).max(nearest_frame(ticks.start) + 1);
             let before = self.extent.clone();
-            self.retune(band, frames.clone(), hum(all));
+            self.retune(band, frames.clone(), &others_on(all, self.id));
             if self.has_strayed(&before, &frames, all) {
                 (self.extent, self.end) = (before, Some((End::Dropped, ticks.start)));
                 break;
@@ -211,11 +208,11 @@ impl Burst {
         self.extent.half_width_hz.max(if metered { FM_HALF_WIDTH_HZ.min(self.extent.room_hz) } else { 0.0 })
     }
 
-    fn retune(&mut self, band: &Band, frames: Range<u64>, hum: Option<&Extent>) {
+    fn retune(&mut self, band: &Band, frames: Range<u64>, others: &[&Extent]) {
         if self.narrow {
             self.extent = Extent::narrow(band, frames.clone(), self.extent.center_hz);
         } else {
-            let found = Extent::of(band, frames.clone(), self.extent.center_hz, hum);
+            let found = Extent::of(band, frames.clone(), self.extent.center_hz, others);
             // A pause or a fade has no centre of its own, and must not pull the station's away.
             let trust = (2.0 * found.power / self.extent.power.max(1e-30)).min(1.0);
             let center_hz = self.extent.center_hz + trust * (found.center_hz - self.extent.center_hz);

@@ -15,6 +15,8 @@ const AT_NOISE: f32 = 1.5;
 const NEGLIGIBLE: f32 = 3e-6;
 /// A rise by this much from the lowest point is the next station.
 const NEXT_STATION: f32 = 4.0;
+/// A station is measured only up to what another claims, unless that one has less than this of its power.
+const RIVAL: f64 = 0.1;
 /// The body of a wide station, which no other may claim, reaches down to this share of its peak.
 const BODY: f32 = 0.05;
 
@@ -99,14 +101,15 @@ impl Survey<'_> {
 }
 
 impl Extent {
-    /// Of the station near `guess_hz` during some frames, leaving out any `hum` beside it.
-    pub fn of(band: &Band, frames: Range<u64>, guess_hz: f64, hum: Option<&Self>) -> Self {
+    /// Of the station near `guess_hz` during some frames, keeping clear of the `others` that are on.
+    pub fn of(band: &Band, frames: Range<u64>, guess_hz: f64, others: &[&Self]) -> Self {
         let cells = band.spectrogram.cells_around(guess_hz, 2.0 * WIDEST_REACH_HZ);
         let scatter = (CELL_VARIANCE / (frames.end - frames.start).max(1) as f32).sqrt();
         let (power, noise) = band.mean_cells(frames, cells.clone());
         let mut survey = Survey { band, first: cells.start, power, noise, scatter };
 
-        for cell in hum.map_or(0..0, |hum| survey.cells(hum.center_hz, NARROW_REACH_HZ)) {
+        let hum = others.iter().filter(|other| other.is_narrow());
+        for cell in hum.flat_map(|hum| survey.cells(hum.center_hz, hum.claim_hz)).collect::<Vec<_>>() {
             survey.power[cell] = survey.noise[cell];
         }
         let (mut center_hz, mut power) = (guess_hz, 0.0);
@@ -118,15 +121,15 @@ impl Extent {
             (center_hz, power) = survey.centroid(center_hz - reach(-1.0), center_hz + reach(1.0));
         }
         let sides = [-1.0, 1.0].map(|direction| survey.side(center_hz, direction, VOICE_REACH_HZ));
-        let to_hum_hz =
-            hum.map_or(f64::MAX, |hum| ((hum.center_hz - center_hz).abs() - NARROW_REACH_HZ).max(NARROW_REACH_HZ));
-        let room_hz = sides[0].room_hz.min(sides[1].room_hz).min(to_hum_hz);
+        let rivals = others.iter().filter(|other| other.is_narrow() || other.power > RIVAL * power);
+        let to_rivals_hz = rivals.map(|other| ((other.center_hz - center_hz).abs() - other.claim_hz).max(NARROW_REACH_HZ));
+        let room_hz = to_rivals_hz.fold(sides[0].room_hz.min(sides[1].room_hz), f64::min);
         let half_width_hz = sides[0].reach_hz.max(sides[1].reach_hz).min(room_hz);
         let claim_hz = VOICE_REACH_HZ.max(sides[0].body_hz).max(sides[1].body_hz) + CELL_HZ;
         Self { center_hz, half_width_hz, room_hz, claim_hz, power }
     }
 
-    pub fn is_narrow(&self) -> bool {
+    fn is_narrow(&self) -> bool {
         self.claim_hz <= NARROW_REACH_HZ
     }
 

@@ -207,7 +207,8 @@ impl Carrier {
         for block in chunk.inner_blocks() {
             let steps = block.samples.start / STEP..block.samples.end / STEP;
             let amplitude = f64::from(amplitudes[steps.clone()].iter().sum::<f32>()) / steps.len() as f64;
-            let around = &amplitudes[steps.start.saturating_sub(SMOOTHING)..(steps.end + SMOOTHING).min(amplitudes.len())];
+            let around =
+                &amplitudes[steps.start.saturating_sub(SMOOTHING)..(steps.end + SMOOTHING).min(amplitudes.len())];
             if peak(around) > KEYING_STEP * around.iter().copied().fold(f32::MAX, f32::min) + keying_noise {
                 continue;
             }

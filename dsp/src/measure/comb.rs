@@ -37,6 +37,9 @@ const FINE_RATE_HZ: f64 = FINE as f64 * RATE_HZ;
 const VOTE_FFT: usize = 2048;
 const CANDIDATES: usize = VOTE_FFT / FINE;
 
+static P: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    std::env::var("P").unwrap_or("2e-4 0.1 1".into()).split(' ').map(|v| v.parse().unwrap()).collect()
+});
 /// For each pitch period, the sum of the frames' phasors, referred to offset zero.
 #[derive(Clone, Debug, Default)]
 struct Phasors(Vec<Complex64>);
@@ -118,11 +121,14 @@ impl Comb {
             powers(&spectrum[PERIODS], &mut bins[PERIODS]);
             let mean = sum(&bins[PERIODS]) / PERIODS.len() as f32;
             let mut weights = 0.0;
-            let is_top = |&at: &usize| bins[at] > VOTE_THRESHOLD * mean && bins[at] > bins[at - 1] && bins[at] >= bins[at + 1];
+            let is_top =
+                |&at: &usize| bins[at] > VOTE_THRESHOLD * mean && bins[at] > bins[at - 1] && bins[at] >= bins[at + 1];
             for period in (PERIODS.start + 1..PERIODS.end - 1).filter(is_top) {
                 let weight = (bins[period] / mean - VOTE_THRESHOLD).min(VOTE_LIMIT);
                 let nudge = (vertex(bins[period - 1], bins[period], bins[period + 1]) * FINE as f64).round() as isize;
-                let phasor = spectrum[period].unscale(bins[period].sqrt()) + spectrum[period.saturating_add_signed(nudge)].unscale(bins[period.saturating_add_signed(nudge)].sqrt().max(1e-9));
+                let phasor = spectrum[period].unscale(bins[period].sqrt())
+                    + spectrum[period.saturating_add_signed(nudge)]
+                        .unscale(bins[period.saturating_add_signed(nudge)].sqrt().max(1e-9));
                 phasors[(FINE * period).saturating_add_signed(nudge)] += phasor * (weight / phasor.norm().max(1e-9));
                 weights += weight;
             }
@@ -149,7 +155,8 @@ impl Comb {
 
     /// The votes for one carrier.
     pub fn votes_for(&self, carrier_hz: f64) -> f64 {
-        let votes = FINE_PERIODS.zip(&self.phasors.0)
+        let votes = FINE_PERIODS
+            .zip(&self.phasors.0)
             .map(|(period, phasor)| (phasor * turned(carrier_hz * period as f64 / FINE_RATE_HZ)).re);
         super::share(votes.sum(), self.variance.sqrt())
     }
@@ -166,15 +173,19 @@ impl Comb {
             let carrier_hz =
                 first_hz + (at as f64 + vertex(votes[at - 1], votes[at], votes[at + 1])) * RATE_HZ / CANDIDATES as f64;
             let upper = at < CANDIDATES / 2;
-            let (impossible, unusual) = implausibility(|hz| {
+            let share_within = |hz: f64| {
                 if upper { spread.share_below(carrier_hz + hz) } else { 1.0 - spread.share_below(carrier_hz - hz) }
-            });
+            };
+            let (impossible, unusual) = implausibility(share_within);
             let votes = f64::from(votes[at]);
             let penalty = impossible + unusual;
             // The shape of the spectrum keeps its say about the side however many frames have voted.
             // Between carriers a pitch apart it has little to say, once the votes are clear.
             let side_score = votes - penalty * (votes / 8.0).max(1.0);
-            let carrier_score = votes - impossible - unusual / (votes / 2.0).max(1.0);
+            let distance_hz = (carrier_hz - first_hz - RATE_HZ / 2.0).abs();
+            let bass = (share_within(220.0) / 0.02).min(1.0);
+            let carrier_score =
+                votes * (1.0 + P[0] * distance_hz - P[1] * bass) - impossible - P[2] * unusual / (votes / 2.0).max(1.0);
             (
                 Sideband { upper, carrier_hz, votes, penalty, side_lead: 0.0, carrier_lead: 0.0 },
                 side_score,

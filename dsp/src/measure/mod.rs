@@ -35,11 +35,25 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// Of a noisy sum over a sure one; as good as unknown if there is nothing to divide by.
+    fn ratio(sum: f64, variance: f64, scale: f64) -> Self {
+        if scale > 0.0 {
+            Self { value: sum / scale, sigma: variance.max(0.0).sqrt() / scale }
+        } else {
+            Self { value: 0.0, sigma: 10.0 }
+        }
+    }
+
     /// How many standard deviations the value lies above `threshold`, where the threshold itself
     /// is only good to `slack`.
     pub fn above(self, threshold: f64, slack: f64) -> f64 {
         (self.value - threshold) / self.sigma.hypot(slack)
     }
+}
+
+/// The chance that an answer so many standard deviations on the right side is right.
+pub fn chance(sigmas: f64) -> f64 {
+    1.0 / (1.0 + (-1.7 * sigmas).exp())
 }
 
 /// `a / b`, and 0 where there is nothing to divide by.

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Chunk, Estimate, additive, share, strongest};
+use super::{Chunk, Estimate, additive, chance, share, strongest};
 use crate::band::Band;
 use crate::grid::{BIN_HZ, FRAME_S};
 use crate::vector::sum;
@@ -15,18 +15,63 @@ const RINGS: usize = RING_EDGES.len() - 1;
 const GROUP_FRAMES: u64 = 4;
 /// Neighbouring bins of a Hann window share this much of their noise.
 const BIN_CORRELATION: f64 = 1.94;
+/// Sidebands at less than this of their usual share are a lull; a toy's long pulses still have half.
+const LULL: f64 = 0.3;
 /// A sweep covers more than a voice's pitch does, in a straight line, and is one tone throughout.
 const SWEEP_SPAN_HZ: f64 = 400.0;
 const SWEEP_STRAIGHTNESS: f64 = 0.92;
 const SWEEP_PURITY: f32 = 0.75;
 const SWEEP_REACH_BINS: usize = 5;
 
+/// The station's power in each ring during one group of frames, and its variance from noise.
+type Rings = [(f64, f64); RINGS];
+
+fn total(rings: &Rings) -> (f64, f64) {
+    rings.iter().fold((0.0, 0.0), |sum, ring| (sum.0 + ring.0, sum.1 + ring.1))
+}
+
+/// How the outer rings depart from their usual share of the power, from group to group.
+#[derive(Clone, Debug, Default)]
+pub struct Swing {
+    departures: f64,
+    variance: f64,
+    scale: f64,
+}
+
+additive!(Swing { departures, variance, scale });
+
+impl Swing {
+    fn of(groups: &[Rings]) -> Self {
+        let all: f64 = groups.iter().map(|group| total(group).0).sum();
+        let freedom = 1.0 - 1.0 / groups.len().max(1) as f64;
+        let mut swing = Self::default();
+        for ring in 1..RINGS {
+            let usual = share(groups.iter().map(|group| group[ring].0).sum(), all).clamp(0.0, 1.0);
+            for group in groups {
+                let ((power, variance), (total, total_variance)) = (group[ring], total(group));
+                let noise = freedom * ((1.0 - usual).powi(2) * variance + usual * usual * (total_variance - variance));
+                swing.departures += (power - usual * total).powi(2) - noise;
+                swing.variance += 2.0 * noise * noise;
+                swing.scale += freedom * (usual * total).powi(2);
+            }
+        }
+        swing
+    }
+
+    /// The relative variance of the sidebands, with fading and noise taken out: under 0.05 for data
+    /// and tones, and well over 0.1 for speech.
+    pub fn estimate(&self) -> Estimate {
+        Estimate::ratio(self.departures, self.variance, self.scale)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Motion {
-    /// The squared departures of the outer rings from their usual share, and that share squared.
-    departures: f64,
-    departures_variance: f64,
-    scale: f64,
+    pub swing: Swing,
+    /// Groups in which the sidebands fell away, less those that noise accounts for.
+    lulls: f64,
+    lulls_variance: f64,
+    groups: f64,
     sidebands: f64,
     sidebands_variance: f64,
     total: f64,
@@ -34,10 +79,9 @@ pub struct Motion {
     seconds: f64,
 }
 
-additive!(Motion { departures, departures_variance, scale, sidebands, sidebands_variance, total, sweeping_s, seconds });
+additive!(Motion { swing, lulls, lulls_variance, groups, sidebands, sidebands_variance, total, sweeping_s, seconds });
 
-/// The station's power in each ring during one group of frames, and its variance from noise.
-fn rings(band: &Band, chunk: &Chunk, frames: Range<u64>) -> [(f64, f64); RINGS] {
+fn rings(band: &Band, chunk: &Chunk, frames: Range<u64>) -> Rings {
     let count = band.spectrogram.bins(frames.start).len();
     let center = (((chunk.center_hz - band.spectrogram.bin_hz(0)) / BIN_HZ).round() as usize).min(count - 1);
     let reach = (chunk.half_width_hz / BIN_HZ) as usize;
@@ -93,47 +137,41 @@ fn sweeps(band: &Band, chunk: &Chunk) -> bool {
 impl Motion {
     pub fn measure(band: &Band, chunk: &Chunk) -> Self {
         let seconds = (chunk.frames.end - chunk.frames.start) as f64 * FRAME_S;
-        let mut motion =
-            Self { seconds, sweeping_s: if sweeps(band, chunk) { seconds } else { 0.0 }, ..Self::default() };
-        // The outermost frames are left out, because keying has sidebands of its own.
+        // The first frame is left out, because keying up has sidebands of its own.
         let starts =
             (chunk.frames.start + 1..chunk.frames.end.saturating_sub(GROUP_FRAMES)).step_by(GROUP_FRAMES as usize);
         let groups: Vec<_> = starts.map(|first| rings(band, chunk, first..first + GROUP_FRAMES)).collect();
-        let totals =
-            |group: &[(f64, f64); RINGS]| group.iter().fold((0.0, 0.0), |sum, ring| (sum.0 + ring.0, sum.1 + ring.1));
-        motion.total = groups.iter().map(|group| totals(group).0).sum();
-        let freedom = 1.0 - 1.0 / groups.len().max(1) as f64;
-        for ring in 1..RINGS {
-            let ring_total: f64 = groups.iter().map(|group| group[ring].0).sum();
-            let usual = share(ring_total, motion.total).clamp(0.0, 1.0);
-            motion.sidebands += ring_total;
-            for group in &groups {
-                let ((power, variance), (total, total_variance)) = (group[ring], totals(group));
-                let noise = freedom * ((1.0 - usual).powi(2) * variance + usual * usual * (total_variance - variance));
-                motion.departures += (power - usual * total).powi(2) - noise;
-                motion.departures_variance += 2.0 * noise * noise;
-                motion.scale += freedom * (usual * total).powi(2);
-                motion.sidebands_variance += variance;
-            }
+        let outer = || groups.iter().flat_map(|group| &group[1..]);
+        let (sidebands, all): (f64, f64) = (outer().map(|ring| ring.0).sum(), groups.iter().map(|group| total(group).0).sum());
+        let (mut lulls, mut lulls_variance) = (0.0, 0.0);
+        for group in &groups {
+            let (power, variance) = (total(group).0 - group[0].0, total(group).1 - group[0].1);
+            let usual = share(sidebands, all) * total(group).0;
+            let by_chance = chance((LULL - 1.0) * usual / variance.max(1e-300).sqrt());
+            lulls += f64::from(power < LULL * usual) - by_chance;
+            lulls_variance += by_chance * (1.0 - by_chance);
         }
-        motion
-    }
-
-    /// The relative variance of the sidebands from one 64 ms to the next, with fading and noise
-    /// taken out: under 0.05 for data and tones, and well over 0.1 for speech.
-    pub fn syllabic(&self) -> Estimate {
-        if self.scale <= 0.0 {
-            return Estimate { value: 0.0, sigma: 10.0 };
+        Self {
+            swing: Swing::of(&groups),
+            lulls,
+lulls_variance,
+groups: groups.len() as f64,
+sidebands,
+sidebands_variance: outer().map(|ring| ring.1).sum(),
+            total: all,
+            sweeping_s: if sweeps(band, chunk) { seconds } else { 0.0 },
+            seconds,
         }
-        Estimate { value: self.departures / self.scale, sigma: self.departures_variance.sqrt() / self.scale }
     }
 
     /// The share of the power that lies in the audio band on either side of the centre.
     pub fn sideband_share(&self) -> Estimate {
-        if self.total <= 0.0 {
-            return Estimate { value: 0.0, sigma: 10.0 };
-        }
-        Estimate { value: self.sidebands / self.total, sigma: self.sidebands_variance.max(0.0).sqrt() / self.total }
+        Estimate::ratio(self.sidebands, self.sidebands_variance, self.total)
+    }
+
+    /// The share of the time for which the modulation nearly stopped, as speech does between words.
+    pub fn lulls(&self) -> Estimate {
+        Estimate::ratio(self.lulls, self.lulls_variance, self.groups)
     }
 
     pub fn sweeping(&self) -> bool {

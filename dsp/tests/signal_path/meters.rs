@@ -23,6 +23,8 @@ fn power_snr_and_frequency_from_weak_to_strong() {
 fn noise_is_not_deviation_or_depth() {
     for snr_db in [16.0, 25.0, 45.0] {
         let (tone, speech) = (Audio::tone(1_250.0), Audio::speech(2));
+        // The simulator leaves room for its filter to overshoot.
+        let tone_peak = f64::from(tone.render(64e3, 0.6)[32_000..].iter().copied().fold(0.0, f32::max));
         let signals = [
             Signal::fm(tone.clone(), 1_500.0),
             Signal::fm(speech.clone(), 3_000.0),
@@ -31,9 +33,9 @@ fn noise_is_not_deviation_or_depth() {
         ];
         let found = side_by_side(2, snr_db, signals);
         let found = found.expect(&[Mode::Fm, Mode::Fm, Mode::Am, Mode::Am]);
-        assert_near(found[0].deviation_hz, 1_500.0, found[0].deviation_uncertainty_hz);
+        assert_near(found[0].deviation_hz, 1_500.0 * tone_peak, found[0].deviation_uncertainty_hz);
         assert_near(found[1].deviation_hz, 3_000.0, found[1].deviation_uncertainty_hz);
-        assert_near(found[2].am_depth, 0.6, found[2].am_depth_uncertainty);
+        assert_near(found[2].am_depth, 0.6 * tone_peak, found[2].am_depth_uncertainty);
         assert_near(found[3].am_depth, 0.9, found[3].am_depth_uncertainty);
     }
 }
@@ -95,8 +97,15 @@ fn splatter_is_measured_and_a_neighbour_is_not_taken_for_it() {
         station(27_255e3, voice(Mode::Am, 1), 0.5, 3.0, 50.0),
         station(27_265e3, voice(Mode::Fm, 2), 0.5, 3.0, 30.0),
     ];
-    let found = analyze(&stations.into_iter().fold(scene(6), cbmon_sim::Scene::with).render(4.0));
+    let samples = stations.into_iter().fold(scene(6), cbmon_sim::Scene::with).render(4.0);
+    let mut spectrum = samples.clone();
+    rustfft::FftPlanner::new().plan_fft_forward(spectrum.len()).process(&mut spectrum);
+    let power_at = |frequency_hz: f64| {
+        let first = ((frequency_hz - 4_250.0 - CENTER_HZ + RATE_HZ) * 4.0) as usize;
+        spectrum[first..][..4 * 8_500].iter().map(|bin| f64::from(bin.norm_sqr())).sum::<f64>()
+    };
+    let found = analyze(&samples);
     let found = found.expect(&[Mode::Am, Mode::Am, Mode::Fm]);
-    assert!(found[0].adjacent_power_dbc.unwrap() > -33.0, "{:?}", found[0].adjacent_power_dbc);
+    assert_near(found[0].adjacent_power_dbc, 10.0 * (power_at(27_155e3) / power_at(27_145e3)).log10(), 1.5);
     assert!(found[1].adjacent_power_dbc.is_none_or(|dbc| dbc < -45.0), "{:?}", found[1]);
 }
