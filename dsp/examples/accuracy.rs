@@ -69,7 +69,7 @@ fn signal(mode: Mode, voices: &[Audio], rng: &mut Rng) -> Signal {
 /// One station of each mode, side by side.
 fn trials(snr_db: i32, voices: &[Audio], rng: &mut Rng) -> Result<Vec<Trial>, Box<dyn Error>> {
     let mut scene = Scene::new(RATE_HZ, CENTER_HZ).noise_dbfs(-70.0).seed(rng.u64(..));
-    let mut modes = if std::env::var("P").is_ok() { [Mode::Usb, Mode::Lsb].repeat(3) } else { SENT.to_vec() };
+    let mut modes = SENT;
     rng.shuffle(&mut modes);
     let mut trials = Vec::new();
     for (index, sent) in modes.into_iter().enumerate() {
@@ -92,7 +92,6 @@ fn trials(snr_db: i32, voices: &[Audio], rng: &mut Rng) -> Result<Vec<Trial>, Bo
     };
     splitter.push(Samples::F32(&scene.render(4.0)), |frame| analyzer.push(frame, &mut note));
     analyzer.finish(note);
-if std::env::var("CBMON_DEBUG").is_ok() { for t in &trials { if t.named() != Some(t.sent) || t.found.len() > 1 { for e in &t.found { eprintln!("BAD {:?} {} {:.0}", t.sent, t.snr_db, e.frequency_hz); } } } }
     Ok(trials)
 }
 
@@ -163,7 +162,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (voices, mut rng) = (voices()?, Rng::with_seed(1));
     let mut all = Vec::new();
     for snr_db in SNRS_DB {
-        for _ in 0..std::env::var("TR").map_or(TRIALS, |v| v.parse().unwrap()) {
+        for _ in 0..TRIALS {
             all.extend(trials(snr_db, &voices, &mut rng)?);
         }
     }

@@ -15,7 +15,7 @@ const HANN_BINS: f32 = 1.5;
 
 /// Finds, classifies and measures the stations in a [`Splitter`](crate::Splitter)'s frames.
 ///
-/// A station is reported from a seventh of a second to two seconds after it ends, once it is clear
+/// A station is reported one to two seconds after it ends, once it is clear
 /// that it has. Memory does not grow with the length of the input or of an over.
 pub struct Analyzer {
     band: Band,

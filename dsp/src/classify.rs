@@ -49,8 +49,6 @@ pub struct Reading {
     pub sideband: Option<Sideband>,
 }
 
-
-
 /// Whether a steady line holds much of the power. One harmonic of a voice can, but only briefly.
 fn has_line(evidence: &Evidence) -> f64 {
     let carrier = &evidence.carrier;
@@ -76,8 +74,7 @@ fn is_morse(evidence: &Evidence, keyings: u32) -> bool {
     let (carrier, seconds) = (&evidence.carrier, evidence.envelope.seconds);
     let keyed_within = f64::from(carrier.edges) > 2.0 * seconds && carrier.off_s > 0.1 * seconds;
     let keyings = keyings + if keyed_within { carrier.edges / 2 } else { 0 };
-    keyings >= MORSE_KEYINGS
-        && carrier.offset_hz().sigma < 15.0
+    keyings >= MORSE_KEYINGS && carrier.line_share() > 0.3 && carrier.offset_hz().sigma < 15.0
         && evidence.motion.sideband_share().above(0.06, 0.0) < 2.0
 }
 
@@ -146,8 +143,12 @@ fn angle_modulated(evidence: &Evidence) -> (Mode, f64) {
 
 /// A station with no carrier, whose envelope moves.
 fn without_carrier(evidence: &Evidence, sideband: Option<Sideband>) -> (Mode, f64) {
-    let still = evidence.motion.swing.estimate().above(SYLLABIC / 1.5, 0.0) < -1.0 && sideband.is_none_or(|sideband| sideband.votes < 3.0 * VOICED);
-    let moving = evidence.envelope.flutter().map_or(0.0, |flutter| (flutter - if still { FADING_FLUTTER } else { FLUTTER }) / 0.04);
+    let still = evidence.motion.swing.estimate().above(SYLLABIC / 1.5, 0.0) < -1.0
+        && sideband.is_none_or(|sideband| sideband.side_lead < 3.0);
+    let moving = evidence
+        .envelope
+        .flutter()
+        .map_or(0.0, |flutter| (flutter - if still { FADING_FLUTTER } else { FLUTTER }) / 0.04);
     if moving < 0.0 && evidence.envelope.seconds > 0.4 {
         return (Mode::Data, chance(-moving));
     }

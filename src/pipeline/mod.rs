@@ -57,7 +57,8 @@ pub struct Pipeline {
 
 impl Pipeline {
     /// Refuses an input that does not reach the plan's band. The run ends early once `stop` is set.
-    pub fn new(source: Box<dyn Source>, judge: Judge, stop: Arc<AtomicBool>) -> anyhow::Result<Self> {
+    pub fn new(source: Box<dyn Source>, mut judge: Judge, stop: Arc<AtomicBool>) -> anyhow::Result<Self> {
+        judge.lean_toward(&source.info().tuning);
         intake::check(&source.info(), &judge)?;
         let (sender, controls) = bounded(CONTROLS_IN_FLIGHT);
         Ok(Self { source, judge, sinks: Vec::new(), remote: Remote { stop, controls: sender }, controls })

@@ -37,6 +37,8 @@ const SKIRT_PARENT: f64 = 30.0;
 const SKIRT_REACH_HZ: f64 = 40e3;
 /// Splatter rises and falls with the skirt that it rides on.
 const SKIRT_CORRELATION: f64 = 0.6;
+/// The skirts of on-off keying fall by 6 dB an octave, as if from here, with 6 dB to spare.
+const KEYING_CORNER_HZ: f64 = 1_600.0;
 /// Keying whose skirts, this far out on both sides, raise the floor this far, spreads across the band.
 const SPREAD_HZ: f64 = 15e3;
 const SPREAD_OVER_NOISE: f32 = 10.0;
@@ -111,6 +113,7 @@ struct Parent {
     over_own: f64,
     first_frame: u64,
     mode: Mode,
+on_off: bool,
 }
 
 /// Whether the chunk is the complex conjugate of what lies opposite it about the receiver's centre.
@@ -189,15 +192,9 @@ fn level_correlation(band: &Band, frames: Range<u64>, first_hz: f64, second_hz: 
     dot(&first, &second) / (dot(&first, &first) * dot(&second, &second)).sqrt().max(1e-30)
 }
 
-fn spreads(band: &Band, frames: &Range<u64>, parent: &Parent) -> bool {
-    let least = SPREAD_OVER_NOISE * band.floor.quiet();
-    [parent.center_hz - SPREAD_HZ, parent.center_hz + SPREAD_HZ].into_iter().all(|skirt_hz| {
-        let (power, _) = band.mean_cells(frames.clone(), band.spectrogram.cells_around(skirt_hz, 2e3));
-        let mean = power.iter().sum::<f32>() / power.len() as f32 / band.floor.usual_level();
-        // Power there may be the neighbours'; a raised floor cannot be.
-        let surely_keying = parent.mode == Mode::Data && parent.over_own > CLEAN_PARENT;
-        band.floor.shape()[band.spectrogram.cell_at(skirt_hz)] > least || (surely_keying && 2.0 * mean > least)
-    })
+fn spreads(band: &Band, center_hz: f64) -> bool {
+    let floor_at = |side_hz: f64| band.floor.shape()[band.spectrogram.cell_at(center_hz + side_hz)];
+    floor_at(-SPREAD_HZ).min(floor_at(SPREAD_HZ)) > SPREAD_OVER_NOISE * band.floor.quiet()
 }
 
 /// What one chunk of the burst at `own` points to. `all` are the bursts of the last moments.
@@ -219,7 +216,7 @@ pub fn examine(
             center_hz: other.extent.center_hz,
             over_own: other.extent.power / power,
             first_frame: other.frames.start,
-            mode: other.mode,
+            mode: other.mode, on_off: other.on_off,
         })
         .collect();
     parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));
@@ -261,9 +258,10 @@ pub fn examine(
             let together = parent.first_frame > 0 && parent.first_frame.abs_diff(own.frames.start) <= TOGETHER;
             together && !parent.mode.is_voice() && parent.over_own > CLEAN_PARENT
         }),
-        under_spread: caused_by(&|parent, _| {
+        under_spread: caused_by(&|parent, distance_hz| {
             let together = parent.first_frame.abs_diff(own.frames.start) <= TOGETHER || chunk.signal < 4.0;
-            matches!(parent.mode, Mode::Data | Mode::Unknown) && together && spreads(band, &frames, parent)
+            let within_skirt = parent.on_off && parent.over_own > (distance_hz / KEYING_CORNER_HZ).powi(2);
+            within_skirt || (matches!(parent.mode, Mode::Data | Mode::Unknown) && together && spreads(band, parent.center_hz))
         }),
     }
 }

@@ -19,6 +19,7 @@ const TAIL_TICKS: u64 = ticks_in(0.128);
 /// By this age a burst has shown whether it carries on an earlier over.
 const SETTLED_TICKS: u64 = ticks_in(1.0);
 const TAIL_FRAMES: u64 = 2;
+const ON_OFF_MODULATION: f64 = 0.2;
 const STRAY_HZ: f64 = 750.0;
 /// From this SNR on deviation is read, in as much as one channel gives.
 const METERED_SNR: f64 = 12.0;
@@ -34,6 +35,8 @@ pub struct Footprint {
     /// Ends at `u64::MAX` while the burst lasts.
     pub frames: Range<u64>,
     pub mode: Mode,
+    /// Whether it is keyed on and off, which spreads far.
+    pub on_off: bool,
     /// The power that it had when a stronger station covered it.
     covered: f32,
 }
@@ -114,7 +117,8 @@ impl Burst {
     }
 
     pub fn footprint(&self) -> Footprint {
-        let (end, covered) = match self.end {
+        let mode = self.over.reading.mode;
+ let (end, covered) = match self.end {
             None => (u64::MAX, 0.0),
             Some((End::Dropped, _)) => (self.presence.until, 0.0),
             Some((End::Covered(power), _)) => (self.presence.until, power),
@@ -123,7 +127,7 @@ impl Burst {
             id: self.id,
             extent: self.extent.clone(),
             frames: nearest_frame(self.first_tick)..end,
-            mode: self.over.reading.mode,
+            mode, on_off: mode == Mode::Data && self.over.evidence.carrier.modulation().0 > ON_OFF_MODULATION,
             covered,
         }
     }

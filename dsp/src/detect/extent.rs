@@ -6,7 +6,7 @@ use crate::band::{Band, CELL_VARIANCE};
 use crate::grid::CELL_HZ;
 
 /// Any voice fits within this distance of its centre of power.
-pub const VOICE_REACH_HZ: f64 = 3_000.0;
+const VOICE_REACH_HZ: f64 = 3_000.0;
 const NARROW_REACH_HZ: f64 = 750.0;
 /// As far as a narrow tuner reads.
 const WIDEST_REACH_HZ: f64 = 7_250.0;
@@ -17,6 +17,8 @@ const NEGLIGIBLE: f32 = 3e-6;
 const NEXT_STATION: f32 = 4.0;
 /// A station is measured only up to what another claims, unless that one has less than this of its power.
 const RIVAL: f64 = 0.1;
+/// Further out than this, twins may as well be the two neighbours.
+const SIDEBAND_REACH_HZ: f64 = 5_500.0;
 /// The body of a wide station, which no other may claim, reaches down to this share of its peak.
 const BODY: f32 = 0.05;
 
@@ -63,6 +65,12 @@ impl Survey<'_> {
         (!cells.is_empty()).then(|| (mean(&self.power), mean(&self.noise)))
     }
 
+    /// Whether power that rises again, as between the lines of a tone, has its twin on the other side.
+    fn is_sideband(&self, center_hz: f64, distance_hz: f64, power: f32) -> bool {
+        let twin = self.around(center_hz - distance_hz).map_or(0.0, |(twin, _)| twin);
+        distance_hz.abs() <= SIDEBAND_REACH_HZ && (0.4..2.5).contains(&(twin / power))
+    }
+
     fn side(&self, center_hz: f64, direction: f64, nearest_hz: f64) -> Side {
         let core = &self.power[self.cells(center_hz, nearest_hz)];
         let (total, peak) = (core.iter().sum::<f32>(), crate::vector::peak(core));
@@ -77,6 +85,8 @@ impl Survey<'_> {
                 (side.body_hz, lowest_hz) = (distance_hz, distance_hz);
             } else if power < lowest.max(AT_NOISE * noise) {
                 (lowest, lowest_hz) = (lowest.min(power), distance_hz);
+            } else if power > AT_NOISE * noise && self.is_sideband(center_hz, direction * distance_hz, power) {
+                (lowest, lowest_hz, ended) = (power, distance_hz, false);
             } else if power > NEXT_STATION * lowest {
                 side.room_hz = lowest_hz;
                 break;
@@ -122,7 +132,8 @@ impl Extent {
         }
         let sides = [-1.0, 1.0].map(|direction| survey.side(center_hz, direction, VOICE_REACH_HZ));
         let rivals = others.iter().filter(|other| other.is_narrow() || other.power > RIVAL * power);
-        let to_rivals_hz = rivals.map(|other| ((other.center_hz - center_hz).abs() - other.claim_hz).max(NARROW_REACH_HZ));
+        let to_rivals_hz =
+            rivals.map(|other| ((other.center_hz - center_hz).abs() - other.claim_hz).max(NARROW_REACH_HZ));
         let room_hz = to_rivals_hz.fold(sides[0].room_hz.min(sides[1].room_hz), f64::min);
         let half_width_hz = sides[0].reach_hz.max(sides[1].reach_hz).min(room_hz);
         let claim_hz = VOICE_REACH_HZ.max(sides[0].body_hz).max(sides[1].body_hz) + CELL_HZ;

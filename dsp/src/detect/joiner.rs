@@ -1,7 +1,7 @@
 //! Puts together the bursts of one over, and keeps apart those of different stations.
 
 use super::burst::Burst;
-use super::extent::VOICE_REACH_HZ;
+
 use super::over::Over;
 use crate::Mode;
 use crate::classify::SURE;
@@ -11,6 +11,8 @@ use crate::grid::{FRAME_S, TICK_HZ};
 const LONGEST_PAUSE_S: f64 = 1.2;
 /// Below this SNR a keyed station may fade out of sight, so a break does not mean that it ended.
 const FADING_SNR_DB: f64 = 3.0;
+/// Even a strong one may drop out for this long; an answer takes longer.
+const DROPOUT_S: f64 = 0.2;
 /// A dash at 8 words a minute, and the space between words at 12.
 const MORSE_ELEMENT_S: f64 = 0.5;
 const MORSE_SPACE_S: f64 = 0.72;
@@ -18,6 +20,8 @@ const MORSE_SPACE_S: f64 = 0.72;
 const SAME_CARRIER_HZ: f64 = 12.0;
 /// With this many votes, a voice is sure of where its harmonics lie.
 const PLAIN_VOTES: f64 = 3.5;
+/// From a vowel to a hiss, in the widest of sets.
+const AUDIO_HZ: f64 = 3_900.0;
 /// A sweep is picked up again this soon and this near.
 const SWEEP_PAUSE_S: f64 = 0.6;
 const SWEEP_REACH_HZ: f64 = 20e3;
@@ -34,7 +38,7 @@ fn pause_s(earlier: &Over, later: &Over) -> f64 {
 
 fn is_near(earlier: &Over, later: &Over) -> bool {
     let sweeping = earlier.evidence.motion.sweeping() || later.evidence.motion.sweeping();
-    let reach_hz = if sweeping { SWEEP_REACH_HZ } else { VOICE_REACH_HZ };
+    let reach_hz = if sweeping { SWEEP_REACH_HZ } else { AUDIO_HZ };
     (earlier.center_hz - later.center_hz).abs() < reach_hz && earlier.ticks.start < later.ticks.start
 }
 
@@ -51,7 +55,7 @@ fn keyed_patience_s(over: &Over) -> f64 {
     } else if is_keying(over) {
         MORSE_SPACE_S
     } else {
-        0.0
+        DROPOUT_S
     }
 }
 
@@ -75,9 +79,9 @@ fn within_voice(over: &Over, other: &Over) -> bool {
     match over.reading.sideband.filter(|_| over.reading.mode.is_ssb() && over.reading.confidence > 0.99) {
         Some(sideband) => {
             let audio_hz = (other.center_hz - sideband.carrier_hz) * if sideband.upper { 1.0 } else { -1.0 };
-            (-300.0..VOICE_REACH_HZ + 500.0).contains(&audio_hz)
+            (-300.0..AUDIO_HZ).contains(&audio_hz)
         }
-        None => (over.center_hz - other.center_hz).abs() < VOICE_REACH_HZ,
+        None => (over.center_hz - other.center_hz).abs() < AUDIO_HZ,
     }
 }
 
@@ -166,7 +170,7 @@ impl Joiner {
                 !burst.settled && is_near(held, &burst.over) && pause_s(held, &burst.over) <= patience_s
             };
             !bursts.iter().any(may_follow)
-                && (patience_s == 0.0 || held.ticks.end as f64 / TICK_HZ + patience_s < horizon_s)
+                && held.ticks.end as f64 / TICK_HZ + patience_s < horizon_s
         };
         self.held.extract_if(.., done).for_each(report);
     }

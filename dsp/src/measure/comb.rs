@@ -30,7 +30,13 @@ const LOG_RANGE: f32 = 1e-3;
 /// A period votes when it stands this far over the mean of all periods, and with no more weight than the limit.
 const VOTE_THRESHOLD: f32 = 2.5;
 const VOTE_LIMIT: f32 = 8.0;
-/// Periods are read to half a sample. Coarser, the votes would favour carriers near the voice.
+/// An error in the pitch blurs the votes more the further a carrier is from the voice; this evens them out.
+const FAR_BONUS_PER_HZ: f64 = 2.5e-4;
+/// Most sets pass nothing below this. One that does needs this share more votes to be believed, since
+/// a carrier that is a pitch too near would look the same.
+const BASS_HZ: f64 = 220.0;
+const BASS_PENALTY: f64 = 0.16;
+/// Periods are read to half a sample.
 const FINE: usize = 2;
 const FINE_PERIODS: Range<usize> = FINE * PERIODS.start..FINE * PERIODS.end;
 const FINE_RATE_HZ: f64 = FINE as f64 * RATE_HZ;
@@ -183,9 +189,9 @@ impl Comb {
             // Between carriers a pitch apart it has little to say, once the votes are clear.
             let side_score = votes - penalty * (votes / 8.0).max(1.0);
             let distance_hz = (carrier_hz - first_hz - RATE_HZ / 2.0).abs();
-            let bass = (share_within(220.0) / 0.02).min(1.0);
+            let bass = (share_within(BASS_HZ) / 0.02).min(1.0);
             let carrier_score =
-                votes * (1.0 + P[0] * distance_hz - P[1] * bass) - impossible - P[2] * unusual / (votes / 2.0).max(1.0);
+                votes * (1.0 + FAR_BONUS_PER_HZ * distance_hz - BASS_PENALTY * bass) - impossible - unusual / (votes / 2.0).max(1.0);
             (
                 Sideband { upper, carrier_hz, votes, penalty, side_lead: 0.0, carrier_lead: 0.0 },
                 side_score,

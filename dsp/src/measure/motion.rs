@@ -142,7 +142,8 @@ impl Motion {
             (chunk.frames.start + 1..chunk.frames.end.saturating_sub(GROUP_FRAMES)).step_by(GROUP_FRAMES as usize);
         let groups: Vec<_> = starts.map(|first| rings(band, chunk, first..first + GROUP_FRAMES)).collect();
         let outer = || groups.iter().flat_map(|group| &group[1..]);
-        let (sidebands, all): (f64, f64) = (outer().map(|ring| ring.0).sum(), groups.iter().map(|group| total(group).0).sum());
+        let (sidebands, all): (f64, f64) =
+            (outer().map(|ring| ring.0).sum(), groups.iter().map(|group| total(group).0).sum());
         let (mut lulls, mut lulls_variance) = (0.0, 0.0);
         for group in &groups {
             let (power, variance) = (total(group).0 - group[0].0, total(group).1 - group[0].1);
@@ -154,10 +155,10 @@ impl Motion {
         Self {
             swing: Swing::of(&groups),
             lulls,
-lulls_variance,
-groups: groups.len() as f64,
-sidebands,
-sidebands_variance: outer().map(|ring| ring.1).sum(),
+            lulls_variance,
+            groups: groups.len() as f64,
+            sidebands,
+            sidebands_variance: outer().map(|ring| ring.1).sum(),
             total: all,
             sweeping_s: if sweeps(band, chunk) { seconds } else { 0.0 },
             seconds,

@@ -23,8 +23,7 @@ fn power_snr_and_frequency_from_weak_to_strong() {
 fn noise_is_not_deviation_or_depth() {
     for snr_db in [16.0, 25.0, 45.0] {
         let (tone, speech) = (Audio::tone(1_250.0), Audio::speech(2));
-        // The simulator leaves room for its filter to overshoot.
-        let tone_peak = f64::from(tone.render(64e3, 0.6)[32_000..].iter().copied().fold(0.0, f32::max));
+        
         let signals = [
             Signal::fm(tone.clone(), 1_500.0),
             Signal::fm(speech.clone(), 3_000.0),
@@ -33,9 +32,9 @@ fn noise_is_not_deviation_or_depth() {
         ];
         let found = side_by_side(2, snr_db, signals);
         let found = found.expect(&[Mode::Fm, Mode::Fm, Mode::Am, Mode::Am]);
-        assert_near(found[0].deviation_hz, 1_500.0 * tone_peak, found[0].deviation_uncertainty_hz);
+        assert_near(found[0].deviation_hz, 1_500.0, found[0].deviation_uncertainty_hz);
         assert_near(found[1].deviation_hz, 3_000.0, found[1].deviation_uncertainty_hz);
-        assert_near(found[2].am_depth, 0.6 * tone_peak, found[2].am_depth_uncertainty);
+        assert_near(found[2].am_depth, 0.6, found[2].am_depth_uncertainty);
         assert_near(found[3].am_depth, 0.9, found[3].am_depth_uncertainty);
     }
 }
