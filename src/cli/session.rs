@@ -2,10 +2,12 @@
 
 use std::io::IsTerminal;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
 
 use crate::output;
 use crate::pipeline::Pipeline;
@@ -13,6 +15,9 @@ use crate::rules::{Judge, RuleArgs};
 use crate::source::Source;
 use crate::station::{ProductArgs, Station, StationArgs};
 use crate::tui::{self, ScreenArgs};
+
+/// `timeout` and some shells send one interrupt twice: to the process, and to its group.
+const SAME_INTERRUPT: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct MonitorArgs {
@@ -28,10 +33,18 @@ pub struct MonitorArgs {
 /// A flag that Ctrl-C, SIGTERM and a closed terminal set. A second Ctrl-C ends the process at once.
 pub fn stop_on_signals() -> Result<Arc<AtomicBool>> {
     let stop = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&stop))?;
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        signal_hook::flag::register(signal, Arc::clone(&stop))?;
-    }
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP])?;
+    let flag = Arc::clone(&stop);
+    std::thread::spawn(move || {
+        let mut first = None;
+        for signal in signals.forever() {
+            flag.store(true, Ordering::Relaxed);
+            if first.get_or_insert_with(Instant::now).elapsed() > SAME_INTERRUPT && signal == SIGINT {
+                // If even this fails, the clean stop is still under way.
+                let _ = signal_hook::low_level::emulate_default_handler(SIGINT);
+            }
+        }
+    });
     Ok(stop)
 }
 

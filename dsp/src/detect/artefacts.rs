@@ -270,7 +270,7 @@ pub fn examine(
 pub fn cause(over: &Over, grid: &Grid) -> Option<(Cause, Option<f64>)> {
     let (suspicion, reading) = (&over.suspicion, &over.reading);
     let voice = reading.mode.is_voice();
-    let plain_station = voice && reading.keyed > SURE;
+    let plain_station = voice && reading.keyed > SURE && reading.confidence > 0.97;
     let signs = [
         (Cause::Image, suspicion.image, true),
         (Cause::Intermodulation, suspicion.product, true),

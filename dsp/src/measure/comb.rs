@@ -31,11 +31,11 @@ const LOG_RANGE: f32 = 1e-3;
 const VOTE_THRESHOLD: f32 = 2.5;
 const VOTE_LIMIT: f32 = 8.0;
 /// An error in the pitch blurs the votes more the further a carrier is from the voice; this evens them out.
-const FAR_BONUS_PER_HZ: f64 = 2.5e-4;
+const FAR_BONUS_PER_HZ: f64 = 2e-4;
 /// Most sets pass nothing below this. One that does needs this share more votes to be believed, since
 /// a carrier that is a pitch too near would look the same.
 const BASS_HZ: f64 = 220.0;
-const BASS_PENALTY: f64 = 0.16;
+const BASS_PENALTY: f64 = 0.07;
 /// Periods are read to half a sample.
 const FINE: usize = 2;
 const FINE_PERIODS: Range<usize> = FINE * PERIODS.start..FINE * PERIODS.end;
@@ -43,9 +43,7 @@ const FINE_RATE_HZ: f64 = FINE as f64 * RATE_HZ;
 const VOTE_FFT: usize = 2048;
 const CANDIDATES: usize = VOTE_FFT / FINE;
 
-static P: LazyLock<Vec<f64>> = LazyLock::new(|| {
-    std::env::var("P").unwrap_or("2e-4 0.1 1".into()).split(' ').map(|v| v.parse().unwrap()).collect()
-});
+
 /// For each pitch period, the sum of the frames' phasors, referred to offset zero.
 #[derive(Clone, Debug, Default)]
 struct Phasors(Vec<Complex64>);

@@ -7,7 +7,7 @@ fn a_27_81_station_is_lawful_in_the_uk_and_out_of_band_under_cept() {
     let bench = Bench::new();
     bench.record("uk", 27_750e3, [fm(27_781_250.0)]);
     assert_eq!(outline(&bench.analyze("uk.sigmf-meta --plan uk --ppm 0")), ["U19 fm"]);
-    assert_eq!(outline(&bench.analyze("uk.sigmf-meta --plan cept --margin 600k")), ["- fm: violation out_of_band"]);
+    assert_eq!(outline(&bench.analyze("uk.sigmf-meta --plan cept")), ["- fm: violation out_of_band"]);
 }
 
 #[test]
