@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use cbmon_dsp::{Artefact, Mode};
-use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::rules::{RuleSettings, Transmission};
@@ -69,15 +68,4 @@ pub struct SlotOccupancy {
     pub occupancy: Option<f64>,
     pub transmissions: u64,
     pub seconds_by_mode: BTreeMap<Mode, f64>,
-}
-
-/// The UTC time of `seconds` into an input that began at `start`.
-pub fn utc_at(start: Option<Timestamp>, seconds: f64) -> Option<Timestamp> {
-    start?.checked_add(jiff::SignedDuration::from_millis((seconds * 1e3).round() as i64)).ok()
-}
-
-/// Drops the digits that mean nothing.
-pub fn rounded(value: f64, decimals: i32) -> f64 {
-    let scale = 10f64.powi(decimals);
-    (value * scale).round() / scale
 }

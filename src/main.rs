@@ -9,6 +9,7 @@ mod source;
 mod station;
 mod text;
 mod tui;
+mod usage;
 
 fn main() -> std::process::ExitCode {
     cli::main()

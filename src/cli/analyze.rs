@@ -7,12 +7,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Error, Result, bail};
 
 use super::session::{MonitorArgs, stop_on_signals};
-use super::{BadUsage, print_error, reader_left};
+use super::{print_error, reader_left};
 use crate::output::{self, Batch};
 use crate::pipeline::Pipeline;
 use crate::rules::Judge;
 use crate::source::recording::{self, Audio, Listing, Recording, RecordingArgs};
 use crate::station::{ProductArgs, Station};
+use crate::text::page::tell;
+use crate::usage::BadUsage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,7 +52,7 @@ pub fn run(args: Args) -> Result<()> {
         bail!(BadUsage(format!("--recorded-at is the start of one recording, and there are {}", recordings.len())));
     }
     if folders_left_out > 0 && !args.recursive {
-        output::tell(&format!("Folders within were left out ({folders_left_out}); --recursive takes them too."));
+        tell(&format!("Folders within were left out ({folders_left_out}); --recursive takes them too."));
     }
     let mut run = Run {
         batch: Batch::new(args.monitor.json, recordings.len()),
@@ -87,12 +89,12 @@ impl Run<'_> {
                 Ok(pipeline) => self.analyse(pipeline)?,
                 Err(_) if self.stopped() => {}
                 Err(error) if recording.found && error.is::<Audio>() && !self.alone => {
-                    output::tell(&format!("{} is audio, and is left out.", recording.name()));
+                    tell(&format!("{} is audio, and is left out.", recording.name()));
                 }
                 Err(error) => self.fail(error)?,
             }
             if self.stopped() {
-                output::tell("Stopped. The results cover what had been read.");
+                tell("Stopped. The results cover what had been read.");
                 break;
             }
         }

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use crate::output::tell;
 use crate::source::radio::{self, Found};
+use crate::text::page::tell;
 use crate::text::printable;
 
 const EXAMPLES: &str = "\

@@ -3,9 +3,9 @@
 use std::io::BufWriter;
 use std::path::PathBuf;
 
-use super::BadUsage;
 use crate::station::PeriodArgs;
 use crate::station::export::{Format, export};
+use crate::usage::BadUsage;
 
 /// The step in which ITU-R SM.1880 usually states occupancy.
 const DEFAULT_STEP_MINUTES: u32 = 15;

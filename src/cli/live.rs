@@ -31,7 +31,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let judge = Judge::new(&args.monitor.rules)?;
     let stop = session::stop_on_signals()?;
-    match radio::stream(&args.stream, judge.plan(), judge.ppm(), &stop)? {
+    match radio::stream(&args.stream, judge.plan().coverage(), judge.ppm(), &stop)? {
         Some(source) => session::watch(source, judge, stop, &args.monitor, &args.screen),
         None => Ok(()),
     }

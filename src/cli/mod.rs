@@ -15,12 +15,13 @@ mod report;
 mod session;
 mod verify;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::text::page::write_message;
 use crate::text::printable;
+use crate::usage::BadUsage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,18 +60,6 @@ enum Command {
     Manual(manual::Args),
 }
 
-/// A mistake on the command line that clap cannot see. It ends the program with status 2.
-#[derive(Debug)]
-pub struct BadUsage(pub String);
-
-impl std::fmt::Display for BadUsage {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for BadUsage {}
-
 fn run() -> anyhow::Result<()> {
     let arguments = crate::station::with_config(std::env::args_os().collect(), &Cli::command())?;
     match Cli::parse_from(arguments).command {
@@ -97,8 +86,7 @@ pub fn reader_left(error: &anyhow::Error) -> bool {
 }
 
 pub fn print_error(error: &anyhow::Error) {
-    // With standard error gone there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "cbmon: {}", printable(&format!("{error:#}")));
+    write_message(&printable(&format!("cbmon: {error:#}\n")));
 }
 
 pub fn main() -> ExitCode {

@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 
-use super::layout::{Page, counted};
 use super::summary::findings_in_words;
 use super::{Printer, Role, write_result};
 use crate::event::{Counts, Summary};
 use crate::pipeline::Sink;
+use crate::text::page::Page;
 use crate::text::quantity::duration_text;
+use crate::text::words::counted;
 
 pub struct Batch {
     json: bool,

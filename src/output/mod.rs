@@ -1,7 +1,6 @@
 //! What a run prints when there is no screen: results on standard output, all else on standard error.
 
 mod batch;
-mod layout;
 mod progress;
 mod summary;
 mod table;
@@ -11,28 +10,23 @@ mod tests;
 use std::io::{self, Write};
 
 use anyhow::{Context, Result};
+use clap::builder::styling::AnsiColor;
 use serde::Serialize;
 
 pub use batch::Batch;
-pub use layout::{counted, mode_name};
 
 use crate::event::{Event, Setup};
 use crate::pipeline::{Sink, View};
-use crate::rules::Judge;
+use crate::rules::{Judge, Verdict};
 use crate::source::recording::spoken_name;
 use crate::source::{InputInfo, InputKind};
-use layout::Page;
+use crate::text::page::{Page, tell, write_message};
 use progress::Progress;
 use table::Table;
 
 /// Prints events as they come, as JSON Lines or as a table.
 pub fn printer(json: bool) -> Box<dyn Sink> {
     Box::new(Printer::new(json, Role::Live))
-}
-
-/// Says a sentence to the user.
-pub fn tell(sentence: &str) {
-    write_message(&Page::standard_error().paragraph("cbmon: ", sentence));
 }
 
 /// Says what an input was taken to be.
@@ -43,9 +37,14 @@ pub fn introduce(input: &InputInfo) {
     write_message(&(page.paragraph(verb, spoken_name(&input.name)) + &lines.collect::<String>()));
 }
 
-fn write_message(text: &str) {
-    // With standard error gone there is nobody left to tell.
-    let _ = io::stderr().write_all(text.as_bytes());
+/// A paragraph that begins with a verdict.
+fn verdict_paragraph(page: Page, indent: usize, verdict: Verdict, text: &str) -> String {
+    let (word, style) = match verdict {
+        Verdict::Violation => ("VIOLATION", AnsiColor::Red.on_default().bold()),
+        Verdict::Suspect => ("suspect", AnsiColor::Yellow.on_default()),
+        Verdict::Info => ("info", AnsiColor::Cyan.on_default()),
+    };
+    page.paragraph(&format!("{:indent$}{word:9}  ", ""), text).replacen(word, &page.paint(word, style), 1)
 }
 
 fn write_result(text: &str) -> Result<()> {

@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::layout::Page;
-use super::{counted, mode_name};
-use crate::event::{Counts, Event, SlotOccupancy, Summary, utc_at};
+use super::verdict_paragraph;
+use crate::event::{Counts, Event, SlotOccupancy, Summary};
 use crate::rules::{Kind, Verdict};
 use crate::source::recording::spoken_name;
+use crate::source::utc_at;
+use crate::text::page::Page;
 use crate::text::printable;
 use crate::text::quantity::duration_text;
+use crate::text::words::{counted, mode_name};
 
 const BAR_CELLS: usize = 10;
 /// Slots and rules are few, but frequencies outside the plan are not.
@@ -152,7 +154,12 @@ fn findings(page: Page, seen: &Seen) -> String {
         let places = listed(group.places.values().cloned().chain(group.more_places.then(|| "and more".to_owned())));
         let rules = group.rules.iter().cloned().collect::<Vec<_>>().join("; ");
         let times = if group.count == 1 { "once".to_owned() } else { format!("{} times", group.count) };
-        page.verdict(2, verdict, &format!("{}, {times}, on {places}. Rule: {rules}", kind.name().replace('_', " ")))
+        verdict_paragraph(
+            page,
+            2,
+            verdict,
+            &format!("{}, {times}, on {places}. Rule: {rules}", kind.name().replace('_', " ")),
+        )
     };
     seen.findings.iter().rev().map(line).collect()
 }

@@ -6,13 +6,15 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 use jiff::tz::Offset;
 
-use super::layout::{Page, mode_name};
 use super::summary::{self, Seen};
-use crate::event::{Event, Gap, utc_at};
+use super::verdict_paragraph;
+use crate::event::{Event, Gap};
 use crate::rules::Transmission;
-use crate::source::{InputInfo, InputKind};
+use crate::source::{InputInfo, InputKind, utc_at};
+use crate::text::page::Page;
 use crate::text::printable;
 use crate::text::quantity::duration_text;
+use crate::text::words::mode_name;
 
 /// Transmissions are reported as they end. To list them as they began, rows wait until the
 /// analysis is this far past their start, which is longer than all but a stuck carrier lasts.
@@ -126,7 +128,10 @@ impl Table {
         details.iter_mut().rev().skip(1).for_each(|detail| detail.push(','));
         let mut text = self.page.fold(&lead, DETAILS_INDENT, details.iter().map(String::as_str));
         text.extend(
-            heard.findings.iter().map(|finding| self.page.verdict(FINDINGS_INDENT, finding.verdict, &finding.message)),
+            heard
+                .findings
+                .iter()
+                .map(|finding| verdict_paragraph(self.page, FINDINGS_INDENT, finding.verdict, &finding.message)),
         );
         text
     }

@@ -1,11 +1,11 @@
 use cbmon_dsp::Mode;
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::Page;
 use super::table::Table;
 use crate::event::{Counts, Event, Gap, Setup, SlotOccupancy, Summary};
 use crate::rules::{Finding, Kind, Plan, RuleSettings, Transmission, Verdict};
 use crate::source::{InputInfo, InputKind, Tuning};
+use crate::text::page::Page;
 
 const TERMINAL: Page = Page { columns: Some(80), colour: false };
 

@@ -6,9 +6,10 @@ use cbmon_dsp::{Analyzer, Frame, Observation};
 use super::intake::Message;
 use super::tally::Tally;
 use super::{Sink, View};
-use crate::event::{Event, Gap, Setup, Summary, rounded};
+use crate::event::{Event, Gap, Setup, Summary};
 use crate::rules::{Judge, Transmission};
 use crate::source::{InputInfo, Tuning};
+use crate::text::quantity::rounded;
 
 /// Judging what is still going on costs time, and no reader needs it more often than this.
 const FRAMES_BETWEEN_REFRESHES: u64 = 8;

@@ -13,7 +13,6 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 pub use intake::config_for;
 pub use sink::{Sink, View};
-pub use tally::covers;
 
 use crate::event::Summary;
 use crate::rules::Judge;

@@ -3,19 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use crate::event::{Counts, Event, Setup, SlotOccupancy, Summary, rounded};
+use crate::event::{Counts, Event, Setup, SlotOccupancy, Summary};
 use crate::rules::{Plan, Transmission, Verdict};
+use crate::source::covers;
+use crate::text::quantity::rounded;
 
-/// A slot counts as observed if the input holds this much on both sides of it: an AM or SSB voice.
-const SLOT_REACH_HZ: f64 = 3e3;
 /// Transmissions are reported in nearly the order in which they end, so one can overlap only the
 /// latest few of its slot. One that lasted for hours overlaps all, and is capped by observed time.
 const RECENT_SPANS: usize = 256;
-
-/// Whether an input that covers `observed_hz` can hear the slot at `slot_hz`.
-pub fn covers(observed_hz: &RangeInclusive<f64>, slot_hz: f64) -> bool {
-    observed_hz.contains(&(slot_hz - SLOT_REACH_HZ)) && observed_hz.contains(&(slot_hz + SLOT_REACH_HZ))
-}
 
 struct SlotTally {
     occupancy: SlotOccupancy,

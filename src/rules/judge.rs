@@ -13,8 +13,8 @@ use super::plan::PowerOf;
 use super::power::Site;
 use super::words::{self, three_figures};
 use super::{DEFAULT_PLAN, Plan, RuleArgs, StationFile, Transmission};
-use crate::event::{rounded, utc_at};
-use crate::source::Tuning;
+use crate::source::{Tuning, utc_at};
+use crate::text::quantity::rounded;
 
 /// What a corrected crystal still drifts with temperature.
 const CORRECTED_PPM: f64 = 2.0;

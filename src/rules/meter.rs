@@ -3,8 +3,8 @@
 use cbmon_calib::{AntennaFactor, Budget, s_units};
 
 use super::station_file::{Reference, StationFile};
-use crate::event::rounded;
 use crate::source::Tuning;
+use crate::text::quantity::rounded;
 
 /// For a file that states none: a modest generator and an antenna factor from a data sheet.
 const ASSUMED_UNCERTAINTY_DB: f64 = 3.0;

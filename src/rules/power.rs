@@ -10,7 +10,7 @@ use super::args::{GroundKind, PathModel, RuleArgs, name_of};
 use super::meter::{Meter, Scale};
 use super::station_file::StationFile;
 use super::{Plan, words};
-use crate::cli::BadUsage;
+use crate::usage::BadUsage;
 
 /// Buildings, trees and slopes, which a smooth earth lacks. An estimate, not a measured figure.
 const TERRAIN_DB: f64 = 6.0;

@@ -3,7 +3,8 @@
 use cbmon_dsp::Mode;
 
 use super::plan::{Plan, PowerOf};
-use crate::event::rounded;
+use crate::text::quantity::rounded;
+use crate::text::words::mode_name;
 
 /// To the nearest 10 Hz, with at least three decimals and no unit.
 pub fn megahertz(hz: f64) -> String {
@@ -29,15 +30,14 @@ pub fn subject(mode: Mode) -> String {
     match mode {
         Mode::Carrier => "A bare carrier".into(),
         Mode::Data => "Data or keying".into(),
-        voice if voice.is_voice() => format!("{} voice", voice.name().to_uppercase()),
+        voice if voice.is_voice() => format!("{} voice", mode_name(voice)),
         _ => "An unidentified signal".into(),
     }
 }
 
 /// `FM, AM, data`.
 pub fn mode_list(modes: &[Mode]) -> String {
-    let name = |mode: &Mode| if mode.is_voice() { mode.name().to_uppercase() } else { mode.name().into() };
-    if modes.is_empty() { "none".into() } else { modes.iter().map(name).collect::<Vec<_>>().join(", ") }
+    if modes.is_empty() { "none".into() } else { modes.iter().copied().map(mode_name).collect::<Vec<_>>().join(", ") }
 }
 
 /// `4 W FM, 4 W RMS AM, 12 W PEP SSB, as e.r.p.`

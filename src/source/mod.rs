@@ -4,9 +4,14 @@ pub mod demo;
 pub mod radio;
 pub mod recording;
 
+use std::ops::RangeInclusive;
+
 use cbmon_dsp::Samples;
 use jiff::Timestamp;
 use serde::Serialize;
+
+/// A slot counts as observed if the input holds this much on both sides of it: an AM or SSB voice.
+const SLOT_REACH_HZ: f64 = 3e3;
 
 /// An input. Time starts at `InputInfo::start_s`, and moves on with samples and gaps.
 pub trait Source: Send {
@@ -101,4 +106,20 @@ pub struct InputInfo {
     pub fingerprint: Option<String>,
     /// One line each: what the format, rate, centre and time were taken to be, and from where.
     pub provenance: Vec<String>,
+}
+
+/// The UTC time of `seconds` into an input that began at `start`.
+pub fn utc_at(start: Option<Timestamp>, seconds: f64) -> Option<Timestamp> {
+    start?.checked_add(jiff::SignedDuration::from_millis((seconds * 1e3).round() as i64)).ok()
+}
+
+/// Whether an input that covers `observed_hz` can hear the slot at `slot_hz`.
+pub fn covers(observed_hz: &RangeInclusive<f64>, slot_hz: f64) -> bool {
+    observed_hz.contains(&(slot_hz - SLOT_REACH_HZ)) && observed_hz.contains(&(slot_hz + SLOT_REACH_HZ))
+}
+
+/// What a radio is to be tuned for.
+pub struct Coverage {
+    pub watched_hz: RangeInclusive<f64>,
+    pub slots_hz: Vec<f64>,
 }

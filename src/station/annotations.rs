@@ -9,12 +9,12 @@ use serde_json::{Value, json};
 
 use super::evidence::{DATA, META, band_hz, label};
 use super::health::{Health, lock};
-use super::words::counted;
-use crate::event::{Event, Setup, utc_at};
+use crate::event::{Event, Setup};
 use crate::pipeline::{Sink, config_for};
 use crate::rules::{Judge, Transmission};
-use crate::source::InputInfo;
 use crate::source::recording::{Dataset, SigmfWriter};
+use crate::source::{InputInfo, utc_at};
+use crate::text::words::counted;
 
 /// The global key by which a file is known as ours, and may be written again.
 const MARK: &str = "cbmon:annotates";

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::words::parse_size;
 use crate::rules::Verdict;
 use crate::text::quantity::parse_seconds;
+use crate::text::words::parse_size;
 
 /// The shortest leaves a few words after the lead-in; the longest fills the memory set aside for clips.
 const CLIP_LENGTHS_S: RangeInclusive<f64> = 4.0..=300.0;

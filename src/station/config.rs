@@ -10,8 +10,8 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 use toml::{Table, Value};
 
-use crate::cli::BadUsage;
 use crate::text::decode::read_text;
+use crate::usage::BadUsage;
 
 const CONFIG: &str = "config";
 const VERSION: i64 = 1;

@@ -15,11 +15,11 @@ use serde::Serialize;
 
 use super::LONG_BREACH_S;
 use super::health::Health;
-use super::words::{counted, duration};
 use crate::event::{Event, Setup};
 use crate::pipeline::{Sink, View};
 use crate::rules::{Finding, Judge, Kind, Transmission, Verdict};
 use crate::source::InputKind;
+use crate::text::words::{counted, duration};
 
 /// Some megabytes, and more than a recording brings while a quick command keeps up.
 const MOST_WAITING: usize = 4096;

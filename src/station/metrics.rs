@@ -12,9 +12,11 @@ use tiny_http::{Header, Response, Server};
 
 use super::health::{Health, lock};
 use super::occupancy::BusyUntil;
-use crate::event::{Event, Setup, rounded};
-use crate::pipeline::{Sink, View, covers};
+use crate::event::{Event, Setup};
+use crate::pipeline::{Sink, View};
 use crate::rules::{Judge, Kind, Plan, Transmission, Verdict};
+use crate::source::covers;
+use crate::text::quantity::rounded;
 
 const CONTENT_TYPE: &str = "Content-Type: text/plain; version=0.0.4; charset=utf-8";
 /// A quarter of a second: nobody scrapes more often.

@@ -12,7 +12,6 @@ mod metrics;
 mod occupancy;
 mod period;
 pub mod report;
-mod words;
 mod worker;
 
 use std::path::PathBuf;
@@ -26,8 +25,9 @@ pub use config::with_config;
 pub use evidence::{checksums, verify};
 pub use period::PeriodArgs;
 
-use crate::cli::BadUsage;
 use crate::pipeline::Sink;
+use crate::text::page::tell;
+use crate::usage::BadUsage;
 use annotations::Annotations;
 use args::ClipChoice;
 use evidence::{ClipOptions, EvidenceSink, Store};
@@ -102,7 +102,7 @@ impl Station {
     pub fn close(mut self) -> Result<()> {
         let closed = self.close_log();
         self.hook.into_iter().for_each(Hook::close);
-        self.health.take_notices().iter().for_each(|text| crate::output::tell(text));
+        self.health.take_notices().iter().for_each(|text| tell(text));
         closed
     }
 

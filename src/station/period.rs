@@ -7,8 +7,8 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
-use crate::cli::BadUsage;
 use crate::text::quantity::parse_seconds;
+use crate::usage::BadUsage;
 
 pub const DAY_S: f64 = 86_400.0;
 
@@ -59,7 +59,7 @@ pub fn unix_s(time: Timestamp) -> f64 {
 
 /// Writes Unix seconds as UTC, by a `strftime` pattern.
 pub fn format_utc(unix_s: f64, pattern: &str) -> String {
-    let time = crate::event::utc_at(Some(Timestamp::UNIX_EPOCH), unix_s);
+    let time = crate::source::utc_at(Some(Timestamp::UNIX_EPOCH), unix_s);
     time.map(|time| time.strftime(pattern).to_string()).unwrap_or_default()
 }
 

@@ -1,7 +1,9 @@
 //! Text as people type and save it, and as a terminal can safely show it.
 
 pub mod decode;
+pub mod page;
 pub mod quantity;
+pub mod words;
 
 /// Replaces control characters, so that a name from a file or a device cannot drive the terminal.
 pub fn printable(text: &str) -> String {

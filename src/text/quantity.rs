@@ -44,6 +44,12 @@ pub fn parse_number(text: &str) -> Result<f64, String> {
     }
 }
 
+/// Drops the digits that mean nothing.
+pub fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale
+}
+
 /// `27.185 MHz`, to the hertz.
 pub fn frequency_text(hz: f64) -> String {
     format!("{} MHz", hz.round() / 1e6)

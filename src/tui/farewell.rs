@@ -3,7 +3,7 @@
 use super::model::Model;
 use super::words::{self, one_line, wrapped};
 use crate::event::Summary;
-use crate::output::counted;
+use crate::text::words::counted;
 
 const MOST_OVERS: usize = 5;
 /// Text is never folded narrower than this.

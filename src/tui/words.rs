@@ -4,9 +4,8 @@ use cbmon_dsp::Mode;
 use unicode_width::UnicodeWidthStr;
 
 use super::sound::{Listening, Squelch};
-use crate::event::utc_at;
 use crate::rules::{Transmission, Verdict};
-use crate::source::InputInfo;
+use crate::source::{InputInfo, utc_at};
 use crate::text::printable;
 
 /// Text from outside, made safe for one line of the screen.

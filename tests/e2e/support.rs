@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_cbmon");
+/// Only a test that fails waits so long.
+pub const PATIENCE: Duration = Duration::from_secs(90);
 
 pub fn cbmon() -> Command {
     Command::new(BINARY)
@@ -50,5 +53,19 @@ impl Outcome {
     pub fn lines(&self, kind: &str) -> Vec<Value> {
         let lines = self.stdout.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
         lines.filter(|line| line["type"] == kind).collect()
+    }
+}
+
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !condition() {
+        assert!(began.elapsed() < PATIENCE, "it never came to pass");
+        std::thread::sleep(Duration::from_millis(20));
     }
 }

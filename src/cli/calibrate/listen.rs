@@ -1,7 +1,6 @@
 //! Finds the known signal, on a radio or in a recording, with the same pipeline that will later measure others.
 
 use std::fmt;
-use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -12,12 +11,13 @@ use crossbeam_channel::{Sender, bounded};
 
 use crate::cli::session::stop_on_signals;
 use crate::event::Event;
+use crate::output::introduce;
 use crate::pipeline::{Pipeline, Remote, Sink, View};
 use crate::rules::{DEFAULT_PLAN, Judge, Plan, Transmission, megahertz};
 use crate::source::Tuning;
 use crate::source::radio::{self, RadioArgs, StreamArgs};
 use crate::source::recording::{self, RecordingArgs};
-use crate::text::printable;
+use crate::text::page::tell;
 use crate::text::quantity::{parse_hz, parse_seconds};
 
 /// 180 ppm at 27 MHz, and short of the next channel.
@@ -96,11 +96,11 @@ impl ListenArgs {
             Some(path) => (recording::open(path, &self.format)?, f64::INFINITY),
             None => {
                 let args = StreamArgs { radio: self.radio.clone(), ..StreamArgs::default() };
-                (radio::stream(&args, &plan, None, &stop)?.context(INTERRUPTED)?, self.listen)
+                (radio::stream(&args, plan.coverage(), None, &stop)?.context(INTERRUPTED)?, self.listen)
             }
         };
         let info = source.info();
-        info.provenance.iter().for_each(|line| tell(line));
+        introduce(&info);
 
         let mut pipeline = Pipeline::new(source, Judge::uncalibrated(plan)?, Arc::clone(&stop))?;
         let (sender, result) = bounded(1);
@@ -117,11 +117,6 @@ impl ListenArgs {
         ensure!(findings.heard_enough || findings.trouble.is_some() || !stop.load(Ordering::Relaxed), INTERRUPTED);
         findings.known_signal().with_context(|| format!("no calibration at {} MHz", megahertz(self.frequency)))
     }
-}
-
-fn tell(text: &str) {
-    // With standard error gone there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "{}", printable(text));
 }
 
 #[derive(Default)]

@@ -11,10 +11,10 @@ use cbmon_calib::{Position, crystal_error_ppm};
 
 use self::editor::{Editor, Section};
 use self::listen::{Heard, ListenArgs};
-use super::BadUsage;
-use crate::event::rounded;
 use crate::rules::{parse_metres, parse_position, parse_within};
 use crate::text::printable;
+use crate::text::quantity::rounded;
+use crate::usage::BadUsage;
 
 /// A quarter of the 2 ppm that a corrected receiver is trusted to.
 const LARGEST_READING_ERROR_PPM: f64 = 0.5;

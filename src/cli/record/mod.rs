@@ -8,10 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::Result;
 
 use super::session::stop_on_signals;
-use crate::output::{introduce, tell};
+use crate::output::introduce;
 use crate::rules::{Judge, RuleArgs};
 use crate::source::radio::{self, StreamArgs};
 use crate::source::{Input, Source};
+use crate::text::page::tell;
 use crate::text::quantity::duration_text;
 use recorder::{Files, Recorder};
 
@@ -49,7 +50,9 @@ pub fn run(args: Args) -> Result<()> {
     let judge = Judge::new(&args.rules)?;
     let files = Files::new(&args.name, args.force)?;
     let stop = stop_on_signals()?;
-    let Some(mut source) = radio::stream(&args.stream, judge.plan(), judge.ppm(), &stop)? else { return Ok(()) };
+    let Some(mut source) = radio::stream(&args.stream, judge.plan().coverage(), judge.ppm(), &stop)? else {
+        return Ok(());
+    };
     let info = source.info();
     introduce(&info);
     let mut recorder = Recorder::create(files, &info, judge)?;

@@ -10,11 +10,10 @@ use cbmon_dsp::{Downconverter, Samples};
 use jiff::Timestamp;
 use num_complex::Complex32;
 
-use crate::event::utc_at;
 use crate::pipeline::config_for;
 use crate::rules::Judge;
 use crate::source::recording::SigmfWriter;
-use crate::source::{InputInfo, Tuning};
+use crate::source::{InputInfo, Tuning, utc_at};
 use crate::text::quantity::{duration_text, rate_text};
 
 /// 16 bits hold all that decimation wins from an 8- or 12-bit converter, in half the room of floats.

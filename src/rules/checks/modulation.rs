@@ -3,9 +3,9 @@
 use cbmon_dsp::Mode;
 
 use super::{Case, Reading, Strength};
-use crate::event::rounded;
 use crate::rules::words::{kilohertz, mode_list, subject};
 use crate::rules::{Finding, Kind};
+use crate::text::quantity::rounded;
 
 /// The limits are set for a test tone on a bench. Speech overshoots a set's limiter by about this share.
 const OFF_AIR_SHARE: f64 = 0.1;

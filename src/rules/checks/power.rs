@@ -3,11 +3,11 @@
 use cbmon_dsp::Mode;
 
 use super::{Case, Reading, Strength};
-use crate::event::rounded;
 use crate::rules::plan::PowerOf;
 use crate::rules::power::{Erp, judged_dbfs};
 use crate::rules::words::three_figures;
 use crate::rules::{Finding, Kind};
+use crate::text::quantity::rounded;
 
 impl Case<'_> {
     pub(super) fn power(&self) -> Option<Finding> {

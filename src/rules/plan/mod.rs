@@ -11,8 +11,9 @@ use cbmon_dsp::Mode;
 use serde::{Deserialize, Serialize};
 
 use super::Kind;
-use crate::cli::BadUsage;
+use crate::source::Coverage;
 use crate::text::decode::read_text;
+use crate::usage::BadUsage;
 
 pub const DEFAULT_PLAN: &str = "cept";
 
@@ -154,6 +155,10 @@ impl Plan {
         let [below_hz, above_hz] = self.margins_hz.unwrap_or([WATCH_MARGIN_HZ; 2]);
         let (low_hz, high_hz) = self.edges_hz();
         low_hz - below_hz..=high_hz + above_hz
+    }
+
+    pub fn coverage(&self) -> Coverage {
+        Coverage { watched_hz: self.watched_hz(), slots_hz: self.slots.iter().map(|slot| slot.frequency_hz).collect() }
     }
 
     pub(super) fn set_margin(&mut self, margin_hz: f64) {

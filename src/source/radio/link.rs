@@ -9,7 +9,7 @@ use anyhow::{Result, bail};
 use super::cures;
 use super::process::{Heard, OPENING_LIMIT, Process};
 use super::protocol::{Block, Fault, FaultKind, Order, Report, Request, Setup};
-use crate::output::tell;
+use crate::text::page::tell;
 
 const POLL: Duration = Duration::from_millis(100);
 /// Silence is the only sign of an unplugged radio. This is twice what a driver's queue can bridge.

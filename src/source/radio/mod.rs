@@ -22,28 +22,22 @@ use anyhow::{Result, bail};
 pub use args::{RadioArgs, StreamArgs};
 pub use protocol::Found;
 
-use super::Source;
-use crate::rules::Plan;
+use super::{Coverage, Source};
 use link::Conditions;
 use process::{Heard, Process};
 use protocol::{Order, Report, Request};
 use source::Radio;
 
-/// Opens a radio for a plan. `ppm` is the crystal error that the reader will correct, so that both
+/// Opens a radio. `ppm` is the crystal error that the reader will correct, so that both
 /// count time alike. Returns `None` if `stop` was set before the first sample.
 pub fn stream(
     args: &StreamArgs,
-    plan: &Plan,
+    Coverage { watched_hz, slots_hz }: Coverage,
     ppm: Option<f64>,
     stop: &Arc<AtomicBool>,
 ) -> Result<Option<Box<dyn Source>>> {
-    let request = Request {
-        radio: args.radio.clone(),
-        rate_hz: args.rate,
-        center_hz: args.center,
-        watched_hz: plan.watched_hz(),
-        slots_hz: plan.slots.iter().map(|slot| slot.frequency_hz).collect(),
-    };
+    let request =
+        Request { radio: args.radio.clone(), rate_hz: args.rate, center_hz: args.center, watched_hz, slots_hz };
     let conditions =
         Conditions { ppm: ppm.unwrap_or(0.0), wait: args.wait, duration_s: args.duration, stop: Arc::clone(stop) };
     Ok(Radio::start(request, conditions)?.map(|radio| Box::new(radio) as _))

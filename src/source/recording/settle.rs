@@ -8,8 +8,7 @@ use jiff::tz::Offset;
 
 use super::RecordingArgs;
 use super::formats::{Claims, Clock, Description, SampleFormat, Zone, auxi};
-use crate::event::utc_at;
-use crate::source::Tuning;
+use crate::source::{Tuning, utc_at};
 use crate::text::quantity::{frequency_text, rate_text};
 
 /// What the signal path takes.

@@ -8,9 +8,11 @@ use sha2::{Digest, Sha512};
 
 use super::audio::{demodulate, wav};
 use super::capture::Excerpt;
-use crate::event::{Setup, rounded, utc_at};
+use crate::event::Setup;
 use crate::rules::{Transmission, Verdict};
 use crate::source::recording::SigmfWriter;
+use crate::source::utc_at;
+use crate::text::quantity::rounded;
 
 pub const FOLDER: &str = "clips";
 pub const DATA: &str = "sigmf-data";

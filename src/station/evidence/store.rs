@@ -14,7 +14,7 @@ use super::verify::inside;
 use crate::event::Setup;
 use crate::station::health::{Health, lock};
 use crate::station::log::{SAME_STATION_HZ, SharedWriter};
-use crate::station::words::size;
+use crate::text::words::size;
 
 /// Clips leave the log this much of the disk, which lasts it a week or so, but at most a tenth.
 const RESERVE_BYTES: u64 = 64_000_000;

@@ -9,8 +9,8 @@ use sha2::{Digest, Sha256};
 
 use super::clip::{FOLDER, hex};
 use crate::station::log::Log;
-use crate::station::words::counted;
 use crate::text::printable;
+use crate::text::words::counted;
 
 const KEPT_FILES: &str = "SELECT path, sha256 FROM clip_files JOIN clips ON id = clip WHERE lost IS NULL ORDER BY path";
 
@@ -68,7 +68,8 @@ pub fn verify(folder: &Path, output: &mut impl Write) -> Result<()> {
     let clips: BTreeSet<_> = files.iter().map(|(path, _)| Path::new(path).with_extension("")).collect();
     let checked = format!("{} in {}", counted(files.len() as u64, "file"), counted(clips.len() as u64, "clip"));
     if faults.is_empty() {
-        lines.push(format!("Checked {checked}: none is changed or missing."));
+        let passed = format!("Checked {checked}: none is changed or missing.");
+        lines.push(if files.is_empty() { "The log has no clips to check.".into() } else { passed });
     }
     let written = lines.iter().try_for_each(|line| writeln!(output, "{}", printable(line)));
     // The verdict comes before a closed pipe, which would pass for success.

@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use super::Selected;
 use crate::station::log::{MINUTE_S, Run};
 use crate::station::period::{DAY_S, format_utc};
+use crate::text::page::tell;
 use crate::text::printable;
 
 const SPACING_HZ: f64 = 10e3;
@@ -141,7 +142,7 @@ pub fn write(runs: &[Selected<'_>], output: &mut impl Write) -> Result<()> {
     }
     ensure!(writer.headers > 0, "the log has no levels for that time");
     if writer.headers > 1 {
-        crate::output::tell(&format!(
+        tell(&format!(
             "This is {} CEF files, one after another, since the set-up changes or the time jumps. \
              Split it at each FileType line, or narrow it with --from and --to.",
             writer.headers

@@ -12,8 +12,10 @@ use serde_json::{Value, json};
 
 use super::log::{Log, Run};
 use super::period::Period;
-use super::words::counted;
-use crate::event::{Event, utc_at};
+use crate::event::Event;
+use crate::source::utc_at;
+use crate::text::page::tell;
+use crate::text::words::counted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -43,7 +45,7 @@ pub fn export(
     let runs: Vec<_> =
         runs.into_iter().filter_map(|run| period.in_run(run.origin_s).map(|time_s| (run, time_s))).collect();
     if runs.len() < all {
-        crate::output::tell(&format!("Left out for want of a clock: {}.", counted((all - runs.len()) as u64, "run")));
+        tell(&format!("Left out for want of a clock: {}.", counted((all - runs.len()) as u64, "run")));
     }
     match format {
         Format::Csv => tables::transmissions(&runs, output)?,

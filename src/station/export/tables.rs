@@ -6,11 +6,11 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::Selected;
-use crate::event::rounded;
 use crate::station::log::MINUTE_S;
 use crate::station::occupancy::Cell;
 use crate::station::period::format_utc;
 use crate::text::printable;
+use crate::text::quantity::rounded;
 
 const TRANSMISSION_COLUMNS: &str = "station run id start_utc start_s end_s duration_s channel label frequency_hz \
     frequency_uncertainty_hz mode confidence power_dbfs pep_dbfs snr_db deviation_hz am_depth bandwidth_hz ctcss_hz \

@@ -1,7 +1,8 @@
 //! The mean level and noise floor of each slot over a minute.
 
-use crate::event::rounded;
-use crate::pipeline::{View, covers};
+use crate::pipeline::View;
+use crate::source::covers;
+use crate::text::quantity::rounded;
 
 const HALF_SLOT_HZ: f64 = 5e3;
 

@@ -8,9 +8,9 @@ use rusqlite::{Connection, params};
 
 use super::levels::SlotLevel;
 use super::reader::Run;
-use crate::event::rounded;
 use crate::station::occupancy::{BusyUntil, Grid};
 use crate::station::period::overlap;
+use crate::text::quantity::rounded;
 
 pub const MINUTE_S: f64 = 60.0;
 

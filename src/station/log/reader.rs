@@ -10,8 +10,8 @@ use serde_json::{Map, Value};
 use super::database::{FILE_NAME, open_for_reading};
 use super::rows::{ARTEFACTS, TRANSMISSIONS, read_transmission};
 use crate::event::Gap;
-use crate::pipeline::covers;
 use crate::rules::Transmission;
+use crate::source::covers;
 use crate::station::period::overlap;
 
 pub struct Log {

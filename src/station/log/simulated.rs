@@ -8,9 +8,9 @@ use jiff::Timestamp;
 
 use super::levels::SlotLevel;
 use super::writer::{Record, Writer};
-use crate::event::{Event, Gap, Setup, utc_at};
+use crate::event::{Event, Gap, Setup};
 use crate::rules::{Judge, RuleArgs, Transmission};
-use crate::source::{InputInfo, InputKind, Tuning};
+use crate::source::{InputInfo, InputKind, Tuning, utc_at};
 
 pub const CHANNEL_19_HZ: f64 = 27_185e3;
 /// A Sunday's midnight.

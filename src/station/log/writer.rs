@@ -14,12 +14,13 @@ use super::levels::SlotLevel;
 use super::minutes::{Stale, store_levels};
 use super::replace::{Newcomer, forget_gap, forget_other_rates};
 use super::{database, rows};
-use crate::event::{Event, Setup, rounded};
+use crate::event::{Event, Setup};
 use crate::rules::{Plan, Transmission};
 use crate::source::Tuning;
 use crate::station::health::Health;
 use crate::station::period::unix_s;
-use crate::station::words::counted;
+use crate::text::quantity::rounded;
+use crate::text::words::counted;
 
 /// Small, so that a backlog goes out bit by bit as room returns.
 const RECORDS_A_TRANSACTION: usize = 256;

@@ -54,7 +54,7 @@ impl Axis {
             Clock::Utc if length_s > 300.0 * DAY_S => format_utc(time_s, "%F"),
             Clock::Utc if time_s % DAY_S == 0.0 => format_utc(time_s, "%a %-d %b"),
             Clock::Utc => format_utc(time_s, if step_s < 60.0 { "%T" } else { "%R" }),
-            Clock::Elapsed if step_s < 30.0 => format!("{} s", crate::event::rounded(time_s, 1)),
+            Clock::Elapsed if step_s < 30.0 => format!("{} s", crate::text::quantity::rounded(time_s, 1)),
             Clock::Elapsed => clock.second(time_s),
         })
     }

@@ -9,8 +9,8 @@ use super::html::{Html, cells, definitions, html, table};
 use super::phrases::{Clock, figure, list, megahertz, percent};
 use super::survey::{Part, Survey, hull};
 use crate::event::Gap;
-use crate::station::words::{counted, duration, thousands};
 use crate::text::quantity::rate_text;
+use crate::text::words::{counted, duration, thousands};
 
 const MOST_GAPS: usize = 10;
 const MOST_SETUPS: usize = 12;

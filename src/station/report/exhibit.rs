@@ -16,7 +16,7 @@ use super::survey::{Part, Survey};
 use crate::rules::{Finding, Kind, Transmission};
 use crate::station::evidence::{AUDIO, AUDIO_RATE_HZ, DATA, META, read_verified, wav};
 use crate::station::log::LoggedClip;
-use crate::station::words::duration;
+use crate::text::words::duration;
 
 /// Bins of 125 Hz, and the middle half of them: the channel and most of both its neighbours.
 const FFT_LENGTH: usize = 384;
@@ -192,7 +192,7 @@ fn spectrogram(data: &[u8], rate_hz: f64, offset_hz: f64, start_s: f64) -> Resul
     let chart = Chart {
         width: 400.0,
         height: 170.0,
-        across: Axis::stepped(time_s, step_s, |seconds| format!("{} s", crate::event::rounded(seconds, 2))),
+        across: Axis::stepped(time_s, step_s, |seconds| format!("{} s", crate::text::quantity::rounded(seconds, 2))),
         down: Axis::stepped(reach_khz..-reach_khz, 5.0, |khz| match khz {
             0.0 => "carrier".into(),
             _ => format!("{khz:+} kHz").replace('-', "−"),

@@ -61,7 +61,7 @@ impl Content for String {
 /// A coordinate.
 impl Content for f64 {
     fn markup(&self) -> Cow<'_, str> {
-        crate::event::rounded(*self, 1).to_string().into()
+        crate::text::quantity::rounded(*self, 1).to_string().into()
     }
 }
 

@@ -24,8 +24,9 @@ use anyhow::{Context, Result, bail, ensure};
 use super::health::lock;
 use super::log::Log;
 use super::period::Period;
-use super::words::size;
 use crate::pipeline::Sink;
+use crate::text::page::tell;
+use crate::text::words::size;
 use html::{Html, html};
 use phrases::Clock;
 use survey::{Part, Survey, hull};
@@ -159,6 +160,6 @@ fn save(page: &Html, path: &Path) -> Result<()> {
     };
     let saved = if is_stream(path) { std::fs::write(path, content) } else { replace() };
     saved.with_context(|| format!("cannot write the report {}", path.display()))?;
-    crate::output::tell(&format!("Wrote the report {} ({}).", path.display(), size(content.len() as u64)));
+    tell(&format!("Wrote the report {} ({}).", path.display(), size(content.len() as u64)));
     Ok(())
 }

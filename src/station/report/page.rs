@@ -15,7 +15,7 @@ use super::usage::usage;
 use super::{Extras, Options};
 use crate::rules::Kind;
 use crate::station::evidence::AUDIO_RATE_HZ;
-use crate::station::words::{counted, duration, thousands};
+use crate::text::words::{counted, duration, thousands};
 
 const DEFAULT_TITLE: &str = "CB band monitoring report";
 /// Shared among the exhibits. Encoded, it is 12 MB of the page.

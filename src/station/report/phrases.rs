@@ -47,7 +47,7 @@ pub fn percent(share: f64) -> String {
 /// To three significant digits, or to the unit.
 pub fn figure(value: f64) -> String {
     let decimals = if value == 0.0 { 0 } else { (2 - value.abs().log10().floor() as i32).max(0) };
-    crate::event::rounded(value, decimals).to_string().replace('-', "−")
+    crate::text::quantity::rounded(value, decimals).to_string().replace('-', "−")
 }
 
 pub fn decibels(value: f64, unit: &str) -> String {

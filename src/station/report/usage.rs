@@ -13,7 +13,7 @@ use super::phrases::{Clock, decibels, megahertz, mode_title, percent};
 use super::survey::{QUARTER_S, Survey, Traffic};
 use crate::station::occupancy::Cell;
 use crate::station::period::{DAY_S, format_utc};
-use crate::station::words::{duration, thousands};
+use crate::text::words::{duration, thousands};
 
 /// A channel's row, in the heat map's units and in its picture's pixels alike.
 const ROW_HEIGHT: usize = 10;
@@ -82,7 +82,7 @@ fn step_chart(across: Axis, quarters: &BTreeMap<i64, f64>, highlight: Option<Ran
     let highest = quarters.values().copied().fold(0.004, f64::max) * 100.0;
     let step = round_step(highest / 4.0);
     let down = Axis::stepped((highest / step).ceil() * step..0.0, step, |value| {
-        format!("{}%", crate::event::rounded(value, 1))
+        format!("{}%", crate::text::quantity::rounded(value, 1))
     });
     let chart = Chart { width: FULL_WIDTH, height: 130.0, across, down };
     let x = |quarter: i64| chart.x(quarter as f64 * QUARTER_S);

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 use super::spans::Spans;
-use crate::pipeline::covers;
 use crate::rules::{Transmission, Verdict};
+use crate::source::covers;
 use crate::tui::dial::Dial;
 
 /// Seconds to a bin, and how many bins are kept: 10 minutes, 10 hours and 25 days.

@@ -9,8 +9,8 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, below, part, row};
 use super::{pieces, station};
-use crate::output::counted;
 use crate::rules::Finding;
+use crate::text::words::counted;
 use crate::tui::app::App;
 use crate::tui::keys::Action;
 use crate::tui::model::Over;

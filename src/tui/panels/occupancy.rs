@@ -7,8 +7,8 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, below, indented, part, row};
 use super::{GUTTER, ruler};
-use crate::event::utc_at;
 use crate::rules::Verdict;
+use crate::source::utc_at;
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
 use crate::tui::dial::SPACING_HZ;

@@ -6,8 +6,8 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, bar};
 use super::pieces;
-use crate::output::mode_name;
 use crate::rules::Kind;
+use crate::text::words::mode_name;
 use crate::tui::app::App;
 use crate::tui::dial::{Spot, Use};
 use crate::tui::model::Over;

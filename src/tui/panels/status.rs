@@ -5,9 +5,9 @@ use ratatui::style::{Color, Stylize};
 use ratatui::text::{Line, Span};
 
 use super::canvas::Canvas;
-use crate::output::counted;
 use crate::source::InputKind;
 use crate::text::quantity::{frequency_text, rate_text};
+use crate::text::words::counted;
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
 use crate::tui::sound::Target;

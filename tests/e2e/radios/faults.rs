@@ -2,8 +2,8 @@
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input, number, wait_until};
-use crate::support::{Outcome, run};
+use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input};
+use crate::support::{Outcome, number, run, wait_until};
 
 /// How late a starved simulator may deliver the first samples, and those after a gap.
 const SLACK_S: f64 = 0.5;

@@ -1,7 +1,7 @@
 //! A radio that works.
 
-use super::rig::{CARRIER_DBFS, Rig, heard_carrier, input, number};
-use crate::support::{Outcome, cbmon, run};
+use super::rig::{CARRIER_DBFS, Rig, heard_carrier, input};
+use crate::support::{Outcome, cbmon, number, run};
 
 fn live(rig: &Rig, options: &str, flags: &str) -> Outcome {
     run(&mut rig.cbmon(options, &format!("live --json --duration 1.5 {flags}"))).succeeded()

@@ -3,8 +3,8 @@
 use rustix::process::Signal;
 use serde_json::Value;
 
-use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input, number, wait_until};
-use crate::support::{Outcome, cbmon, run};
+use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input};
+use crate::support::{Outcome, cbmon, number, run, wait_until};
 
 fn analyze(rig: &Rig, flags: &[&str]) -> Outcome {
     run(cbmon().args(["analyze", "--json"]).arg(rig.path("band.sigmf-meta")).args(flags)).succeeded()

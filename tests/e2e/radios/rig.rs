@@ -6,22 +6,19 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 use rustix::process::{Pid, Signal, kill_process_group};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{Outcome, project_file};
+use crate::support::{Outcome, number, project_file, wait_until};
 
 pub const CARRIER_HZ: f64 = 27.185e6;
 /// The carrier's level at the simulator's reference gain, which is cbmon's default.
 pub const CARRIER_DBFS: f64 = -30.0;
 const AIR_RATE_HZ: f64 = 100e3;
 const AIR_CENTER_HZ: f64 = 27.2e6;
-/// Only a test that fails waits so long.
-const PATIENCE: Duration = Duration::from_secs(90);
 /// Simulated radios run in real time, and lose samples if too many share the processors.
 const RADIOS_AT_ONCE: usize = 2;
 
@@ -97,15 +94,6 @@ impl Drop for Rig {
     }
 }
 
-#[track_caller]
-pub fn wait_until(mut condition: impl FnMut() -> bool) {
-    let began = Instant::now();
-    while !condition() {
-        assert!(began.elapsed() < PATIENCE, "it never came to pass");
-        std::thread::sleep(Duration::from_millis(20));
-    }
-}
-
 /// A program in a process group of its own, as a shell would start it. It is killed when dropped.
 pub struct Running {
     pub child: Child,
@@ -158,10 +146,6 @@ impl Drop for Running {
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
-}
-
-pub fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
 }
 
 /// What the summary says of the input.

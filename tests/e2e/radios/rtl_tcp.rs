@@ -4,8 +4,8 @@ use std::io::Write;
 use std::net::TcpListener;
 use std::process::Command;
 
-use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input, number, wait_until};
-use crate::support::{cbmon, run};
+use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input};
+use crate::support::{cbmon, number, run, wait_until};
 
 fn listener() -> (TcpListener, u16) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();

@@ -16,11 +16,8 @@ use cbmon_sim::{Audio, Scene, Signal, Station};
 use portable_pty::{CommandBuilder, ExitStatus};
 
 use crate::scene::write_sigmf;
-use crate::support::BINARY;
+use crate::support::{BINARY, PATIENCE};
 use pseudo_terminal::PseudoTerminal;
-
-/// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(90);
 
 fn command(arguments: &[&str]) -> CommandBuilder {
     let mut command = PseudoTerminal::command(BINARY).unwrap();

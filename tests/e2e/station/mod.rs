@@ -12,19 +12,18 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cbmon_sim::{Audio, Scene, Signal, Station};
 use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::scene::{write_cf32, write_sigmf};
-use crate::support::{Outcome, cbmon, run};
+use crate::support::{Outcome, PATIENCE, cbmon, number, run, wait_until};
 
 const CHANNEL_19_HZ: f64 = 27_185e3;
 /// Channel 19A, on which speech is a violation.
 const EXCLUDED_HZ: f64 = 27_195e3;
-const PATIENCE: Duration = Duration::from_secs(60);
 const RAW: [&str; 6] = ["--format", "cf32", "--rate", "96k", "--center", "27.17M"];
 
 /// A band that is narrow, so as to be quick.
@@ -139,10 +138,6 @@ impl Site {
     }
 }
 
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
-}
-
 /// A child's output as it comes.
 struct Lines(Receiver<String>);
 
@@ -159,14 +154,5 @@ impl Lines {
     fn with(&self, text: &str) -> String {
         let mut lines = std::iter::from_fn(|| self.0.recv_timeout(PATIENCE).ok());
         lines.find(|line| line.contains(text)).unwrap_or_else(|| panic!("no line with '{text}'"))
-    }
-}
-
-#[track_caller]
-fn wait_until(mut condition: impl FnMut() -> bool) {
-    let deadline = Instant::now() + PATIENCE;
-    while !condition() {
-        assert!(Instant::now() < deadline, "waited in vain");
-        std::thread::sleep(Duration::from_millis(20));
     }
 }

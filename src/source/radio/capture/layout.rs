@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use cbmon_dsp::Config;
 
 use super::driver::Abilities;
-use crate::pipeline::covers;
+use crate::source::covers;
 use crate::source::radio::protocol::{Fault, FaultKind, Request};
 use crate::text::quantity::{frequency_text, rate_text};
 

@@ -1,14 +1,12 @@
-//! Width, colour and small words.
+//! Plain lines for a terminal or a pipe: their width and colour, and messages to the user.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 
-use cbmon_dsp::Mode;
-use clap::builder::styling::{AnsiColor, Style};
+use clap::builder::styling::Style;
 use unicode_width::UnicodeWidthStr;
 
-use crate::rules::Verdict;
-use crate::text::printable;
+use super::printable;
 
 const USUAL_COLUMNS: usize = 80;
 /// Longer lines of prose are hard to read.
@@ -67,32 +65,20 @@ impl Page {
         self.paint(line, Style::new().bold()) + "\n"
     }
 
-    /// A paragraph that begins with a verdict.
-    pub fn verdict(self, indent: usize, verdict: Verdict, text: &str) -> String {
-        let (word, style) = match verdict {
-            Verdict::Violation => ("VIOLATION", AnsiColor::Red.on_default().bold()),
-            Verdict::Suspect => ("suspect", AnsiColor::Yellow.on_default()),
-            Verdict::Info => ("info", AnsiColor::Cyan.on_default()),
-        };
-        self.paragraph(&format!("{:indent$}{word:9}  ", ""), text).replacen(word, &self.paint(word, style), 1)
-    }
-
-    fn paint(self, text: &str, style: Style) -> String {
+    pub fn paint(self, text: &str, style: Style) -> String {
         if self.colour { format!("{style}{text}{style:#}") } else { text.to_owned() }
     }
 }
 
-/// `1 gap`, `2 gaps`, `no gaps`.
-pub fn counted(count: u64, noun: &str) -> String {
-    match count {
-        0 => format!("no {noun}s"),
-        1 => format!("1 {noun}"),
-        _ => format!("{count} {noun}s"),
-    }
+/// Says a sentence to the user.
+pub fn tell(sentence: &str) {
+    write_message(&Page::standard_error().paragraph("cbmon: ", sentence));
 }
 
-pub fn mode_name(mode: Mode) -> String {
-    if mode.is_voice() { mode.name().to_uppercase() } else { mode.name().to_owned() }
+/// Writes to standard error.
+pub fn write_message(text: &str) {
+    // With standard error gone there is nobody left to tell.
+    let _ = io::stderr().write_all(text.as_bytes());
 }
 
 #[cfg(test)]

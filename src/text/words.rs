@@ -1,4 +1,8 @@
-//! Sizes, counts and durations as people write them.
+//! Sizes, counts, modes and durations as they stand in sentences.
+
+use cbmon_dsp::Mode;
+
+use super::quantity::{parse_number, rounded};
 
 const SIZE_UNITS: [(&str, f64); 5] = [("T", 1e12), ("G", 1e9), ("M", 1e6), ("k", 1e3), ("", 1.0)];
 /// Less holds no clip at all, and more likely is a number whose unit was forgotten.
@@ -11,7 +15,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     let (prefix, binary) = unit.strip_suffix('i').map_or((unit, false), |prefix| (prefix, true));
     let scale = SIZE_UNITS.iter().find(|(name, _)| name.eq_ignore_ascii_case(prefix)).map(|&(_, scale)| scale);
     let scale = scale.map(|scale| if binary { 1024f64.powf((scale.log10() / 3.0).round()) } else { scale });
-    match scale.zip(crate::text::quantity::parse_number(digits.trim()).ok()) {
+    match scale.zip(parse_number(digits.trim()).ok()) {
         Some((scale, number)) if number * scale >= SMALLEST_SIZE_BYTES => Ok((number * scale) as u64),
         _ => Err("give a size of at least 100k, such as 500M or 4G".into()),
     }
@@ -32,12 +36,21 @@ pub fn thousands(count: u64) -> String {
     }
 }
 
-/// `1 clip`, `2 clips`.
+/// `no clips`, `1 clip`, `2,000 clips`.
 pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", thousands(count), if count == 1 { "" } else { "s" })
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{} {noun}s", thousands(count)),
+    }
 }
 
-/// A duration in its two largest units.
+/// `FM`, `carrier`.
+pub fn mode_name(mode: Mode) -> String {
+    if mode.is_voice() { mode.name().to_uppercase() } else { mode.name().to_owned() }
+}
+
+/// For prose: the two largest units, with no zeros. Tables keep their digits, with `quantity::duration_text`.
 pub fn duration(seconds: f64) -> String {
     let whole_s = seconds.round() as u64;
     for (large_s, large, small_s, small) in [(86_400, "d", 3600, "h"), (3600, "h", 60, "min"), (60, "min", 1, "s")] {
@@ -49,7 +62,7 @@ pub fn duration(seconds: f64) -> String {
             };
         }
     }
-    format!("{} s", crate::event::rounded(seconds, if seconds < 1.0 { 2 } else { 1 }))
+    format!("{} s", rounded(seconds, if seconds < 1.0 { 2 } else { 1 }))
 }
 
 #[cfg(test)]
@@ -68,7 +81,7 @@ mod tests {
 
     #[test]
     fn numbers_are_written_for_people() {
-        assert_eq!(counted(1_002_030, "clip"), "1,002,030 clips");
+        assert_eq!([0, 1, 1_002_030].map(|count| counted(count, "clip")), ["no clips", "1 clip", "1,002,030 clips"]);
         assert_eq!(size(1_250_000_000), "1.2 GB");
         let durations = [0.061, 12.34, 59.8, 3725.0, 7199.0, 2_592_000.0].map(duration);
         assert_eq!(durations, ["0.06 s", "12.3 s", "1 min", "1 h 2 min", "2 h", "30 d"]);
