@@ -19,6 +19,7 @@ fn input(kind: InputKind) -> InputInfo {
         start_s: 0.0,
         end_s: None,
         fingerprint: None,
+        overloads: Default::default(),
         provenance: Vec::new(),
     }
 }

@@ -1,7 +1,7 @@
 //! The second thread: analyses frames, judges what was found, and feeds the sinks.
 
 use anyhow::Result;
-use cbmon_dsp::{Analyzer, Frame, Observation};
+use cbmon_dsp::{Analyzer, Emission, Frame, Observation};
 
 use super::intake::Message;
 use super::tally::Tally;
@@ -95,7 +95,7 @@ impl Analysis {
                 Observation::Artefact(_) => None,
             });
             let emissions = analyzer.ongoing().into_iter().chain(just_ended);
-            self.ongoing = emissions.map(|emission| self.judge.judge(&emission, self.setup.input.start_utc)).collect();
+            self.ongoing = emissions.map(|emission| judged(&self.judge, &self.setup.input, emission)).collect();
         }
         let view = View { analyzer, judge: &self.judge, tuning: &self.tuning, ongoing: &self.ongoing };
         self.sinks.iter_mut().try_for_each(|sink| sink.frame(&view))?;
@@ -109,7 +109,7 @@ impl Analysis {
         self.next_id = analyzer.next_id();
         self.tally.observed(&analyzer.observed_hz(), at_s - self.stretch_start_s);
         let emissions = ended.iter().filter_map(|observation| match observation {
-            Observation::Emission(emission) => Some(self.judge.judge(emission, self.setup.input.start_utc)),
+            Observation::Emission(emission) => Some(judged(&self.judge, &self.setup.input, emission.clone())),
             Observation::Artefact(_) => None,
         });
         self.ongoing = emissions.collect();
@@ -124,7 +124,7 @@ impl Analysis {
                 Observation::Emission(emission) => {
                     self.judge.remember(&emission);
                     self.ongoing.retain(|transmission| transmission.id != emission.id);
-                    Event::Transmission(Box::new(self.judge.judge(&emission, self.setup.input.start_utc)))
+                    Event::Transmission(Box::new(judged(&self.judge, &self.setup.input, emission)))
                 }
                 Observation::Artefact(mut artefact) => {
                     artefact.start_s = rounded(artefact.start_s, 3);
@@ -153,4 +153,9 @@ impl Analysis {
         let notices: Vec<_> = self.sinks.iter_mut().flat_map(|sink| sink.take_notices()).collect();
         notices.iter().for_each(|text| self.notice(text));
     }
+}
+
+fn judged(judge: &Judge, input: &InputInfo, mut emission: Emission) -> Transmission {
+    emission.overload |= input.overloads.touch(emission.start_s..emission.end_s);
+    judge.judge(&emission, input.start_utc)
 }

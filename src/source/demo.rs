@@ -127,6 +127,7 @@ impl Source for Demo {
             start_s: 0.0,
             end_s: None,
             fingerprint: None,
+            overloads: Default::default(),
             provenance: vec!["Every station is simulated, and so are the calibration and the distance.".into()],
         }
     }

@@ -1,6 +1,7 @@
 //! Where samples come from: recordings, radios and the simulated band.
 
 pub mod demo;
+mod overloads;
 pub mod radio;
 pub mod recording;
 
@@ -9,6 +10,8 @@ use std::ops::RangeInclusive;
 use cbmon_dsp::Samples;
 use jiff::Timestamp;
 use serde::Serialize;
+
+pub use overloads::Overloads;
 
 /// A slot counts as observed if the input holds this much on both sides of it: an AM or SSB voice.
 const SLOT_REACH_HZ: f64 = 3e3;
@@ -106,6 +109,9 @@ pub struct InputInfo {
     pub fingerprint: Option<String>,
     /// One line each: what the format, rate, centre and time were taken to be, and from where.
     pub provenance: Vec<String>,
+    /// Clipping that a recording states, since its samples no longer show it.
+    #[serde(skip)]
+    pub overloads: Overloads,
 }
 
 /// The UTC time of `seconds` into an input that began at `start`.

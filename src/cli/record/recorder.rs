@@ -12,8 +12,9 @@ use num_complex::Complex32;
 
 use crate::pipeline::config_for;
 use crate::rules::Judge;
+use crate::source::radio::clips;
 use crate::source::recording::SigmfWriter;
-use crate::source::{InputInfo, Tuning, utc_at};
+use crate::source::{InputInfo, Overloads, Tuning, utc_at};
 use crate::text::quantity::{duration_text, rate_text};
 
 /// 16 bits hold all that decimation wins from an 8- or 12-bit converter, in half the room of floats.
@@ -80,6 +81,7 @@ pub struct Recorder {
     written: u64,
     skipped_s: f64,
     gap_cause: Option<String>,
+    overloads: Overloads,
 }
 
 impl Recorder {
@@ -102,6 +104,7 @@ impl Recorder {
             written: 0,
             skipped_s: 0.0,
             gap_cause: None,
+            overloads: Overloads::default(),
         })
     }
 
@@ -120,6 +123,9 @@ impl Recorder {
         let mut converter = self.converter.take().map_or_else(|| self.begin_capture(), Ok)?;
         converter.push(samples, &mut self.converted);
         self.converter = Some(converter);
+        if clips(samples) {
+            self.note_overload(samples.len() as f64 / self.tuning.sample_rate_hz)?;
+        }
         self.store()
     }
 
@@ -136,6 +142,16 @@ impl Recorder {
     pub fn finish(&mut self) -> Result<()> {
         self.end_capture()?;
         self.data.sync_all().with_context(|| format!("cannot write {}", self.files.data.display()))
+    }
+
+    /// The filter rounds clipped samples off, so an analysis could not tell by itself.
+    fn note_overload(&mut self, seconds: f64) -> Result<()> {
+        let start_s = self.written as f64 / self.sample_rate_hz + self.skipped_s;
+        if !self.overloads.mark(start_s..start_s + seconds) {
+            return Ok(());
+        }
+        self.meta.set_overloads(&self.overloads);
+        self.meta.save(&self.files.meta)
     }
 
     fn begin_capture(&mut self) -> Result<Downconverter> {

@@ -30,6 +30,11 @@ pub fn peak(samples: Samples<'_>) -> f32 {
     thinned(samples, STRIDE).iter().fold(0.0, |peak, sample| peak.max(sample.re.abs()).max(sample.im.abs()))
 }
 
+/// Whether the converter reached its limit.
+pub fn clips(samples: Samples<'_>) -> bool {
+    peak(samples) >= CLIPPED
+}
+
 pub struct Headroom {
     window_samples: usize,
     gain_db: Option<f64>,

@@ -20,6 +20,7 @@ use std::sync::atomic::AtomicBool;
 use anyhow::{Result, bail};
 
 pub use args::{RadioArgs, StreamArgs};
+pub use headroom::clips;
 pub use protocol::Found;
 
 use super::{Coverage, Source};

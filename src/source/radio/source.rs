@@ -48,6 +48,7 @@ impl Radio {
             start_s: 0.0,
             end_s: conditions.duration_s,
             fingerprint: None,
+            overloads: Default::default(),
             provenance: setup.provenance,
         };
         let headroom = Headroom::new(&info.tuning);

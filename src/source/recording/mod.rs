@@ -30,7 +30,7 @@ pub use formats::Audio;
 pub use listing::{Listing, list};
 pub use sigmf_writer::SigmfWriter;
 
-use super::{InputInfo, InputKind, Source};
+use super::{InputInfo, InputKind, Overloads, Source};
 use crate::text::quantity::duration_text;
 use decoder::Decoder;
 use reader::Reader;
@@ -102,6 +102,7 @@ impl Recording {
             end_s: length_s.map(|_| timeline.window_s.end),
             fingerprint: length_s.map(|_| fingerprint::of(&description, &mut parts)).transpose()?,
             provenance,
+            overloads: Overloads(description.receiver.overloads_s),
         };
         Ok(Reader::new(info, timeline, parts, description.framing, decoder, warnings))
     }

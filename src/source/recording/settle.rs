@@ -50,7 +50,11 @@ impl Settled {
             ppm_applied: receiver.ppm_applied,
             ..Tuning::default()
         };
-        let warnings = description.warnings.clone();
+        let mut warnings = description.warnings.clone();
+        if !receiver.overloads_s.is_empty() {
+            warnings
+                .push("The receiver clipped while this was recorded: what was heard then is marked `overload`.".into());
+        }
         Ok(Self { format, tuning, start: Start::new(&description.claims), provenance, warnings })
     }
 }

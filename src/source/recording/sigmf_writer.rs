@@ -7,7 +7,7 @@ use anyhow::Context;
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use crate::source::Tuning;
+use crate::source::{Overloads, Tuning};
 
 /// The content of a `.sigmf-meta` file.
 #[derive(Clone, Debug)]
@@ -37,6 +37,10 @@ impl SigmfWriter {
     /// Sets a global key, such as `core:sha512` or `cbmon:ppm_applied`. `None` is left out.
     pub fn set(&mut self, key: &str, value: impl Into<Value>) {
         set(&mut self.global, key, value);
+    }
+
+    pub fn set_overloads(&mut self, overloads: &Overloads) {
+        self.set("cbmon:overloads_s", json!(overloads.0));
     }
 
     /// Begins a segment. One that starts later than the samples before it account for is read as a gap.

@@ -11,7 +11,7 @@ use super::capture::Excerpt;
 use crate::event::Setup;
 use crate::rules::{Transmission, Verdict};
 use crate::source::recording::SigmfWriter;
-use crate::source::utc_at;
+use crate::source::{Overloads, utc_at};
 use crate::text::quantity::rounded;
 
 pub const FOLDER: &str = "clips";
@@ -94,6 +94,9 @@ impl Clip {
         let mut meta = SigmfWriter::new("cf32_le", tuning);
         meta.set("core:description", description);
         meta.set("cbmon:ppm_applied", tuning.ppm_applied);
+        if transmission.overload {
+            meta.set_overloads(&Overloads(vec![[0.0, (self.time_s.end - self.time_s.start).ceil()]]));
+        }
         meta.set("cbmon:truncated", is_cut);
         meta.set("cbmon:station", setup.settings.station_name.clone());
         meta.set("cbmon:input", setup.input.name.clone());

@@ -40,6 +40,7 @@ impl SimulatedRun {
             start_s: 0.0,
             end_s: None,
             fingerprint: None,
+            overloads: Default::default(),
             provenance: Vec::new(),
         };
         let mut setup = Setup { version: env!("CARGO_PKG_VERSION"), input, settings: judge.settings() };

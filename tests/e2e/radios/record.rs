@@ -18,7 +18,7 @@ fn a_recording_holds_the_watched_range_the_gain_and_a_crystal_corrected_once() {
     assert!(number(&meta["global"]["core:sample_rate"]) < 1.1e6 && meta["global"]["cbmon:ppm_applied"] == 30.0);
     for flags in [&[][..], &["--ppm", "30"]] {
         let outcome = analyze(&rig, flags);
-        heard_carrier(&outcome, CARRIER_DBFS);
+        assert_eq!(heard_carrier(&outcome, CARRIER_DBFS)["overload"], false);
         assert!(input(&outcome)["gain_db"] == 29.7 && input(&outcome)["device"] == "rtlsdr 00000001");
         let summary = &outcome.lines("summary")[0];
         assert!(
@@ -46,6 +46,16 @@ fn an_unplug_is_kept_as_a_gap_and_times_after_it_are_true() {
     let outcome = analyze(&rig, &[]);
     let (start_s, end_s) = gap(&outcome, "stall");
     assert!(end_s - start_s > 1.0 && (number(&outcome.lines("transmission")[0]["start_s"]) - 4.5).abs() < 0.5);
+}
+
+#[test]
+fn clipping_is_still_known_once_the_filter_has_hidden_it() {
+    let rig = Rig::steady(6.0);
+    run(&mut rig.cbmon("", "record band --duration 1")).succeeded();
+    let outcome = analyze(&rig, &[]);
+    let heard = outcome.lines("transmission");
+    assert!(!heard.is_empty() && heard.iter().all(|line| line["overload"] == true), "{}", outcome.stdout);
+    assert!(outcome.stderr.contains("clipped while this was recorded"), "{}", outcome.stderr);
 }
 
 #[test]

@@ -78,6 +78,20 @@ fn a_clip_reproduces_each_kind_of_finding_with_the_same_watts_and_frequency() {
 }
 
 #[test]
+fn what_was_heard_during_a_stated_overload_is_only_suspect_and_so_is_its_clip() {
+    let (scene, length_s) = overs([EXCLUDED_HZ; 2]);
+    let site = Site::with(&scene, length_s);
+    let mut meta = site.json("band.sigmf-meta");
+    meta["global"]["cbmon:overloads_s"] = serde_json::json!([[4, 5]]);
+    site.write("band.sigmf-meta", &meta.to_string());
+    let printed = site.analyze(&["--clips", "suspects"]).lines("transmission");
+    let found: Vec<_> = printed.iter().map(|line| &line["findings"][0]["verdict"]).collect();
+    assert_eq!(found, ["violation", "suspect"]);
+    let again = run(site.command(&["analyze", "--json"]).arg(&site.clips("sigmf-meta")[1])).succeeded();
+    assert_eq!(again.lines("transmission").last().unwrap()["findings"][0]["verdict"], "suspect");
+}
+
+#[test]
 fn a_long_transmission_is_cut_and_says_so() {
     let site = Site::with(&quiet_band().with(fm(EXCLUDED_HZ, 2.0, 12.0)), 15.0);
     site.analyze(&["--clip-length", "6"]);

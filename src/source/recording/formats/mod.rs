@@ -142,6 +142,8 @@ pub struct Receiver {
     pub device: Option<String>,
     pub agc: bool,
     pub ppm_applied: Option<f64>,
+    /// The start and end of each time that it clipped.
+    pub overloads_s: Vec<[f64; 2]>,
 }
 
 /// How a file is tied to the other parts of its recording. These are bare file names.

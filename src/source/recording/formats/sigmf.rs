@@ -46,6 +46,8 @@ struct Global {
     agc: Option<bool>,
     #[serde(rename = "cbmon:ppm_applied")]
     ppm_applied: Option<f64>,
+    #[serde(rename = "cbmon:overloads_s")]
+    overloads_s: Option<Vec<[f64; 2]>>,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -101,8 +103,12 @@ impl Metadata {
             start: first.and_then(|segment| segment.clock),
         });
         description.tuners = tuners as usize;
-        description.receiver =
-            Receiver { device: global.device.clone(), agc: global.agc == Some(true), ppm_applied: global.ppm_applied };
+        description.receiver = Receiver {
+            device: global.device.clone(),
+            agc: global.agc == Some(true),
+            ppm_applied: global.ppm_applied,
+            overloads_s: global.overloads_s.clone().unwrap_or_default(),
+        };
         Ok(description)
     }
 
