@@ -12,6 +12,8 @@ mod metrics;
 mod occupancy;
 mod period;
 pub mod report;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::path::PathBuf;
