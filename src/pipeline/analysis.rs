@@ -65,6 +65,7 @@ impl Analysis {
             Message::Frames(frames) => frames.into_iter().try_for_each(|frame| self.analyse(frame))?,
             Message::StretchEnds { at_s } => self.end_stretch(at_s)?,
             Message::Gap(gap) => {
+                self.tally.missed(gap.end_s - gap.start_s);
                 let (start_s, end_s) = (rounded(gap.start_s, 3), rounded(gap.end_s, 3));
                 self.publish(&Event::Gap(Gap { start_s, end_s, ..gap }))?;
             }

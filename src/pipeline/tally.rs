@@ -81,6 +81,11 @@ impl Tally {
         }
     }
 
+    /// Takes a gap's exact length, since the rounded times of its event would not add up to the run's.
+    pub fn missed(&mut self, seconds: f64) {
+        self.gaps_s += seconds;
+    }
+
     pub fn count(&mut self, event: &Event, plan: &Plan) {
         match event {
             Event::Transmission(transmission) => {
@@ -94,10 +99,7 @@ impl Tally {
                 }
             }
             Event::Artefact(_) => self.counts.artefacts += 1,
-            Event::Gap(gap) => {
-                self.counts.gaps += 1;
-                self.gaps_s += gap.end_s - gap.start_s;
-            }
+            Event::Gap(_) => self.counts.gaps += 1,
             Event::Summary(_) => {}
         }
     }

@@ -191,7 +191,8 @@ impl Timeline {
 
     fn last_words(&mut self, unix_s: f64) -> Piece {
         let unheard_s = unix_s - self.zero_unix_s - self.now_s;
-        match self.loss.take().or((unheard_s - self.usual_lag_s.max(0.0) > DRIVER_QUEUE_S).then_some(STALL)) {
+        let stalled = unheard_s - self.usual_lag_s.max(0.0) > DRIVER_QUEUE_S || self.overdue(unix_s);
+        match self.loss.take().or(stalled.then_some(STALL)) {
             Some(cause) => self.gap(unheard_s, cause),
             None => Piece::Other(Input::End),
         }
@@ -345,6 +346,14 @@ mod tests {
         assert!(!bench.timeline.overdue(4.9) && bench.timeline.overdue(5.1));
         bench.push(Entry::End { at_s: 5.1 });
         assert!(bench.ended && (bench.counted_s - 5.0).abs() < 1e-9 && bench.gaps[0].2 == "unplugged");
+    }
+
+    #[test]
+    fn what_a_lagging_radio_never_delivered_of_the_duration_is_a_gap() {
+        let mut bench = Bench::new(Some(20.2));
+        bench.run(20.0, -30_000.0, |made_s| made_s);
+        bench.push(Entry::End { at_s: 21.35 });
+        assert!(bench.ended && (bench.counted_s - 20.2).abs() < 1e-9, "{} {:?}", bench.counted_s, bench.gaps);
     }
 
     #[test]

@@ -48,7 +48,7 @@ fn after_an_unplug_the_radio_has_its_settings_again_and_times_are_true() {
         assert!(start_s <= 0.51 && end_s > 4.0 - SLACK_S, "{}", outcome.stdout);
         assert_times_are_true(&outcome, 6.0, CARRIER_DBFS + gain_db - reference_db);
         let summary = &outcome.lines("summary")[0];
-        assert!(summary["duration_s"] == 7.2 && number(&summary["observed_s"]) < 7.21 - (end_s - start_s));
+        assert!(summary["duration_s"] == 7.2 && number(&summary["observed_s"]) < 7.21 - (end_s - start_s), "{summary}");
     }
 }
 

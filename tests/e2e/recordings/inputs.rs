@@ -129,3 +129,16 @@ fn a_wrong_format_is_warned_of() {
     let outcome = analyze(with_the_scene().path(), &format!("{NAMED} --format cs16 --duration 0.2")).succeeded();
     assert!(outcome.stderr.contains("Try --format cf32"), "{}", outcome.stderr);
 }
+
+#[test]
+fn a_gap_whose_times_are_rounded_leaves_the_duration_exact() {
+    let folder = tempfile::tempdir().unwrap();
+    // From 0.1004 s to 0.2006 s is missing: both ends round away from the gap.
+    let meta = r#"{"global": {"core:datatype": "ci8", "core:sample_rate": 100000}, "captures": [
+        {"core:sample_start": 0, "core:global_index": 0, "core:frequency": 27200000},
+        {"core:sample_start": 10040, "core:global_index": 20060, "core:frequency": 27200000}]}"#;
+    std::fs::write(folder.path().join("band.sigmf-meta"), meta).unwrap();
+    std::fs::write(folder.path().join("band.sigmf-data"), vec![0; 2 * 39_980]).unwrap();
+    let outcome = run(cbmon().args(["analyze", "--json"]).arg(folder.path().join("band"))).succeeded();
+    assert_eq!(outcome.lines("summary")[0]["duration_s"], 0.5);
+}
