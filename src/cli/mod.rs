@@ -1,8 +1,9 @@
-//! The command line: one file a command.
+//! The command line: one file a command, and `config` and `session`, which they share.
 
 mod analyze;
 mod calibrate;
 mod capture;
+mod config;
 mod demo;
 mod devices;
 mod export;
@@ -61,7 +62,7 @@ enum Command {
 }
 
 fn run() -> anyhow::Result<()> {
-    let arguments = crate::station::with_config(std::env::args_os().collect(), &Cli::command())?;
+    let arguments = config::with_config(std::env::args_os().collect(), &Cli::command())?;
     match Cli::parse_from(arguments).command {
         Command::Demo(args) => demo::run(args),
         Command::Live(args) => live::run(args),

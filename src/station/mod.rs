@@ -2,7 +2,6 @@
 
 mod annotations;
 mod args;
-mod config;
 mod evidence;
 pub mod export;
 mod health;
@@ -23,7 +22,6 @@ use anyhow::{Context, Result};
 use tempfile::TempDir;
 
 pub use args::{ProductArgs, StationArgs};
-pub use config::with_config;
 pub use evidence::{checksums, verify};
 pub use period::PeriodArgs;
 
