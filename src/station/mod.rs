@@ -110,7 +110,9 @@ impl Station {
         let Some(store) = &self.store else { return Ok(()) };
         let runs = lock(&store.writer).close()?;
         match self.report.take() {
-            Some(report) if !runs.is_empty() => report.write(&store.folder, &runs, self.scratch.is_none()),
+            Some(report) if !runs.is_empty() => {
+                report.write(&store.folder, &runs, self.scratch.is_none(), self.clips.audio)
+            }
             _ => Ok(()),
         }
     }

@@ -71,13 +71,13 @@ impl DirectReport {
         Box::new(WaterfallSink::new(&self.gallery))
     }
 
-    pub fn write(self, folder: &Path, runs: &[i64], clips_are_kept: bool) -> Result<()> {
+    pub fn write(self, folder: &Path, runs: &[i64], clips_are_kept: bool, with_audio: bool) -> Result<()> {
         let (figures, recordings) = std::mem::take(&mut *lock(&self.gallery));
         let more = (recordings > figures.len()).then(|| {
             html!("<p class=aside>These are {} of {} recordings.</p>", figures.len() as f64, recordings as f64)
         });
         let waterfalls = Some(figures.into_iter().chain(more).collect());
-        let options = Options { period: Period::ALL, title: None, with_audio: true };
+        let options = Options { period: Period::ALL, title: None, with_audio };
         let extras = Extras { runs: Some(runs), waterfalls, clips_are_kept };
         save(&compose(&[Log::open(folder)?], &options, &extras)?, &self.output)
     }

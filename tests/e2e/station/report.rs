@@ -57,3 +57,12 @@ fn a_report_that_cannot_be_written_is_refused_at_once_and_harms_no_file() {
     site.run(&["report", "log", "-o", "report.html"]).succeeded();
     assert!(site.read("report.html").contains("No transmission was heard."));
 }
+
+#[test]
+fn no_audio_holds_for_a_report_that_shows_the_clip_of_an_earlier_analysis() {
+    let site = Site::with(&quiet_band().with(fm(EXCLUDED_HZ, 1.5, 7.0)), 10.0);
+    site.analyze(&[]);
+    site.analyze(&["--no-audio", "--clip-length", "4", "--report", "report.html"]);
+    let page = site.read("report.html");
+    assert!(site.clips("wav").len() == 1 && page.contains("Spectrogram of the clip") && !page.contains("<audio"));
+}
