@@ -221,7 +221,7 @@ impl Judge {
     }
 
     /// A correction that is being applied although it was measured on another receiver.
-    fn borrowed_ppm(&self) -> Option<f64> {
+    pub fn borrowed_ppm(&self) -> Option<f64> {
         let from_file = self.args.ppm.is_none() && self.meter.tuning.ppm_applied.is_none();
         self.ppm().filter(|_| from_file && self.meter.other_device().is_some())
     }

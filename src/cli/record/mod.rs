@@ -5,7 +5,7 @@ mod recorder;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::session::stop_on_signals;
 use crate::output::introduce;
@@ -47,7 +47,7 @@ fn hide_verdict_flags(arg: clap::Arg) -> clap::Arg {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let judge = Judge::new(&args.rules)?;
+    let mut judge = Judge::new(&args.rules)?;
     let files = Files::new(&args.name, args.force)?;
     let stop = stop_on_signals()?;
     let Some(mut source) = radio::stream(&args.stream, judge.plan().coverage(), judge.ppm(), &stop)? else {
@@ -55,6 +55,11 @@ pub fn run(args: Args) -> Result<()> {
     };
     let info = source.info();
     introduce(&info);
+    judge.set_tuning(&info.tuning);
+    // Once applied, it would pass for this receiver's own in every analysis.
+    if let Some(ppm) = judge.borrowed_ppm() {
+        bail!("the station file's {ppm} ppm is for another receiver: give --ppm, or leave out --calibration");
+    }
     let mut recorder = Recorder::create(files, &info, judge)?;
     tell(&recorder.describe());
     let copied = copy(source.as_mut(), &mut recorder, &stop).and_then(|()| recorder.finish());

@@ -28,6 +28,16 @@ fn a_recording_holds_the_watched_range_the_gain_and_a_crystal_corrected_once() {
 }
 
 #[test]
+fn the_crystal_error_of_another_receiver_is_not_recorded_as_a_correction() {
+    let rig = Rig::new();
+    std::fs::write(rig.path("station.toml"), "device = \"rtlsdr 7\"\nppm = 40").unwrap();
+    let record =
+        |more| run(&mut rig.cbmon("", &format!("record band --duration 0.2 --calibration station.toml {more}")));
+    record("").refused(1, &["another receiver", "--ppm"]);
+    record("--ppm 0").succeeded();
+}
+
+#[test]
 fn a_dc_spike_in_the_watched_range_does_not_become_a_station() {
     let rig = Rig::new();
     for plan in ["de", "uk"] {
