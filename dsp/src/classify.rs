@@ -74,7 +74,9 @@ fn is_morse(evidence: &Evidence, keyings: u32) -> bool {
     let (carrier, seconds) = (&evidence.carrier, evidence.envelope.seconds);
     let keyed_within = f64::from(carrier.edges) > 2.0 * seconds && carrier.off_s > 0.1 * seconds;
     let keyings = keyings + if keyed_within { carrier.edges / 2 } else { 0 };
-    keyings >= MORSE_KEYINGS && carrier.line_share() > 0.3 && carrier.offset_hz().sigma < 15.0
+    keyings >= MORSE_KEYINGS
+        && carrier.line_share() > 0.3
+        && carrier.offset_hz().sigma < 15.0
         && evidence.motion.sideband_share().above(0.06, 0.0) < 2.0
 }
 

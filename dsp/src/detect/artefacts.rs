@@ -113,7 +113,7 @@ struct Parent {
     over_own: f64,
     first_frame: u64,
     mode: Mode,
-on_off: bool,
+    on_off: bool,
 }
 
 /// Whether the chunk is the complex conjugate of what lies opposite it about the receiver's centre.
@@ -216,7 +216,8 @@ pub fn examine(
             center_hz: other.extent.center_hz,
             over_own: other.extent.power / power,
             first_frame: other.frames.start,
-            mode: other.mode, on_off: other.on_off,
+            mode: other.mode,
+            on_off: other.on_off,
         })
         .collect();
     parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));
@@ -241,7 +242,8 @@ pub fn examine(
         image: sign(is_image(band, tuner, chunk, mirror_hz).then_some(mirror_hz)),
         product: sign(product_of(band, chunk, own, &parents, clipped)),
         shadowed: caused_by(&|parent, distance_hz| {
-            distance_hz < SHADOW_HZ && parent.over_own > if parent.mode.is_ssb() { SSB_SHADOW } else { PARENT }
+            let within_skirt = parent.on_off && parent.over_own > (distance_hz / KEYING_CORNER_HZ).powi(2);
+            within_skirt || (distance_hz < SHADOW_HZ && (!parent.mode.is_ssb() || parent.over_own > SSB_SHADOW))
         }),
         follows_skirt: caused_by(&|parent, distance_hz| {
             let opposite_hz = 2.0 * parent.center_hz - chunk.center_hz;
@@ -258,11 +260,10 @@ pub fn examine(
             let together = parent.first_frame > 0 && parent.first_frame.abs_diff(own.frames.start) <= TOGETHER;
             together && !parent.mode.is_voice() && parent.over_own > CLEAN_PARENT
         }),
-        under_spread: caused_by(&|parent, distance_hz| {
+        under_spread: caused_by(&|parent, _| {
             let together = parent.first_frame.abs_diff(own.frames.start) <= TOGETHER || chunk.signal < 4.0;
-            let within_skirt = parent.on_off && parent.over_own > (distance_hz / KEYING_CORNER_HZ).powi(2);
-            within_skirt || (matches!(parent.mode, Mode::Data | Mode::Unknown) && together && spreads(band, parent.center_hz))
-        }),
+            matches!(parent.mode, Mode::Data | Mode::Unknown) && together && spreads(band, parent.center_hz)
+}),
     }
 }
 
@@ -276,7 +277,7 @@ pub fn cause(over: &Over, grid: &Grid) -> Option<(Cause, Option<f64>)> {
         (Cause::Intermodulation, suspicion.product, true),
         (Cause::Splatter, suspicion.shadowed, true),
         (Cause::Splatter, suspicion.follows_skirt, !plain_station),
-        (Cause::Splatter, suspicion.under_spread, !plain_station),
+        (Cause::Splatter, suspicion.under_spread, !plain_station || over.snr_db() < SPUR_SNR_DB),
         (Cause::Intermodulation, suspicion.under_clipping, !voice),
         (Cause::Splatter, suspicion.keyed_with, !voice),
         (Cause::Splatter, suspicion.beside, reading.mode == Mode::Unknown),

@@ -118,7 +118,7 @@ impl Burst {
 
     pub fn footprint(&self) -> Footprint {
         let mode = self.over.reading.mode;
- let (end, covered) = match self.end {
+        let (end, covered) = match self.end {
             None => (u64::MAX, 0.0),
             Some((End::Dropped, _)) => (self.presence.until, 0.0),
             Some((End::Covered(power), _)) => (self.presence.until, power),
@@ -127,7 +127,8 @@ impl Burst {
             id: self.id,
             extent: self.extent.clone(),
             frames: nearest_frame(self.first_tick)..end,
-            mode, on_off: mode == Mode::Data && self.over.evidence.carrier.modulation().0 > ON_OFF_MODULATION,
+            mode,
+            on_off: mode == Mode::Data && self.over.evidence.carrier.modulation().0 > ON_OFF_MODULATION,
             covered,
         }
     }

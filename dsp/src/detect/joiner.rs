@@ -18,6 +18,8 @@ const MORSE_ELEMENT_S: f64 = 0.5;
 const MORSE_SPACE_S: f64 = 0.72;
 /// Two readings of one carrier agree this well; two sets on one channel seldom do.
 const SAME_CARRIER_HZ: f64 = 12.0;
+/// This much speech is enough to find its carrier.
+const PHRASE_S: f64 = 1.0;
 /// With this many votes, a voice is sure of where its harmonics lie.
 const PLAIN_VOTES: f64 = 3.5;
 /// From a vowel to a hiss, in the widest of sets.
@@ -30,6 +32,10 @@ const SWEEP_REACH_HZ: f64 = 20e3;
 pub struct Joiner {
     /// Overs that have paused or ended.
     held: Vec<Over>,
+}
+
+fn is_phrase(over: &Over) -> bool {
+ over.evidence.envelope.seconds >= PHRASE_S
 }
 
 fn pause_s(earlier: &Over, later: &Over) -> f64 {
@@ -90,7 +96,10 @@ fn different_voices(earlier: &Over, later: &Over) -> bool {
     let plain = [earlier, later]
         .map(|over| over.reading.sideband.filter(|own| over.reading.mode.is_ssb() && own.votes > PLAIN_VOTES));
     let [Some(first), Some(second)] = plain else { return false };
-    let Some(joint) = earlier.clone().joined(later.clone()).reading.sideband else { return false };
+    if first.upper == second.upper && !(is_phrase(earlier) && is_phrase(later)) {
+ return false;
+}
+let Some(joint) = earlier.clone().joined(later.clone()).reading.sideband else { return false };
     let disowns = |over: &Over, votes: f64| over.evidence.comb.votes_for(joint.carrier_hz) < 0.35 * votes;
     disowns(earlier, first.votes) || disowns(later, second.votes)
 }
@@ -99,6 +108,10 @@ fn carries_on(earlier: &Over, later: &Over) -> bool {
     let pause_s = pause_s(earlier, later);
     if !is_near(earlier, later) || pause_s < -0.3 || earlier.suspicion.is_borne_out() != later.suspicion.is_borne_out()
     {
+        return false;
+    }
+    // Something faint that goes on and on is the band's, not the voice's.
+    if earlier.reading.mode.is_ssb() && later.is_background() {
         return false;
     }
     let step_db = (earlier.snr_db() - later.snr_db()).abs();
@@ -135,14 +148,26 @@ impl Joiner {
         (0..held.len()).filter(|&index| carries_on(&held[index], later)).max_by_key(|&index| held[index].ticks.end)
     }
 
-    /// Joins a burst to the over that it carries on, if any. Others in its place are then over for good.
+    /// Joins `over` to all that it carries on. If more of it may come, a few words of SSB wait for the
+    /// rest, which may yet show another station's carrier.
+    fn absorb(held: &mut Vec<Over>, mut over: Over, more_may_come: bool) -> Over {
+        while let Some(index) = Self::predecessor(held, &over) {
+            
+            if more_may_come && held[index].reading.mode.is_ssb() && is_phrase(&held[index]) && !is_phrase(&over) {
+                break;
+            }
+            over = held.remove(index).joined(over);
+        }
+        over
+    }
+
+    /// Joins a burst to the over that it carries on, if any. If it is a new over, others in its place have ended.
     pub fn settle(&mut self, burst: &mut Burst, report: &mut impl FnMut(Over)) {
         burst.settled = true;
-        if let Some(index) = Self::predecessor(&self.held, &burst.over) {
-            burst.over = self.held.remove(index).joined(burst.over.clone());
-        } else if burst.over.seconds() > MORSE_ELEMENT_S && !burst.over.suspicion.is_borne_out() {
-            let displaced =
-                |held: &mut Over| !held.covered && is_near(held, &burst.over) && pause_s(held, &burst.over) > 0.0;
+        burst.over = Self::absorb(&mut self.held, burst.over.clone(), true);
+        let over = &burst.over;
+        if is_phrase(over) && !over.suspicion.is_borne_out() && !over.is_background() {
+            let displaced = |held: &mut Over| !held.covered && is_near(held, over) && pause_s(held, over) > 0.0;
             self.held.extract_if(.., displaced).for_each(report);
         }
     }
@@ -155,36 +180,39 @@ impl Joiner {
 
     /// Reports the overs that nothing can carry on any more, at frame `now`. No new burst begins before
     /// frame `horizon`; with none, there will be no new burst at all.
-    pub fn release(&mut self, now: u64, horizon: Option<u64>, bursts: &[Burst], report: impl FnMut(Over)) {
+    pub fn release(&mut self, now: u64, horizon: Option<u64>, bursts: &[Burst], mut report: impl FnMut(Over)) {
         let horizon_s = horizon.map_or(f64::MAX, |frame| frame as f64 * FRAME_S);
-        let done = |held: &mut Over| {
-            if held.covered {
-                // It waits for as long as its place is taken.
-                if held.covered_until == 0 || bursts.iter().any(|burst| is_near(held, &burst.over)) {
-                    held.covered_until = now;
-                }
-                return held.covered_until as f64 * FRAME_S + LONGEST_PAUSE_S < horizon_s;
+        // An over that was covered waits for as long as its place is taken.
+        for held in self.held.iter_mut().filter(|held| held.covered) {
+            if held.covered_until == 0 || bursts.iter().any(|burst| is_near(held, &burst.over)) {
+                held.covered_until = now;
             }
-            let patience_s = patience_s(held);
-            let may_follow = |burst: &Burst| {
-                !burst.settled && is_near(held, &burst.over) && pause_s(held, &burst.over) <= patience_s
-            };
-            !bursts.iter().any(may_follow)
-                && held.ticks.end as f64 / TICK_HZ + patience_s < horizon_s
+        }
+        let is_done = |over: &Over, held: &[Over]| {
+            if over.covered {
+                return over.covered_until as f64 * FRAME_S + LONGEST_PAUSE_S < horizon_s;
+            }
+            let patience_s = patience_s(over);
+            let young = bursts.iter().filter(|burst| !burst.settled).map(|burst| &burst.over);
+            let waiting =
+                held.iter().filter(|other| over.reading.mode.is_ssb() && !is_phrase(other));
+            let may_follow = |other: &Over| is_near(over, other) && pause_s(over, other) <= patience_s;
+            over.ticks.end as f64 / TICK_HZ + patience_s < horizon_s && !young.chain(waiting).any(may_follow)
         };
-        self.held.extract_if(.., done).for_each(report);
+        while let Some(index) = self.held.iter().position(|over| is_done(over, &self.held)) {
+            let over = self.held.remove(index);
+            report(Self::absorb(&mut self.held, over, false));
+        }
     }
 
-    /// The overs that have not been reported, with each young burst joined as it would be now.
+    /// The overs that have not been reported, joined as they would be if nothing more came.
     pub fn preview(&self, bursts: &[Burst]) -> Vec<Over> {
-        let mut held = self.held.clone();
-        let measured = bursts.iter().filter(|burst| !burst.over.ticks.is_empty());
-        let joined = measured.map(|burst| match Self::predecessor(&held, &burst.over).filter(|_| !burst.settled) {
-            Some(index) => held.remove(index).joined(burst.over.clone()),
-            None => burst.over.clone(),
-        });
-        let mut overs: Vec<Over> = joined.collect();
-        overs.append(&mut held);
+        let measured = bursts.iter().map(|burst| &burst.over).filter(|over| !over.ticks.is_empty());
+        let mut overs = Vec::new();
+        for over in self.held.iter().chain(measured) {
+            let joined = Self::absorb(&mut overs, over.clone(), false);
+            overs.push(joined);
+        }
         overs.sort_by_key(|over| over.id);
         overs
     }

@@ -10,6 +10,7 @@ use crate::measure::{Chunk, Estimate, Evidence, Wanted};
 
 /// After this long a mode that is beyond doubt no longer needs the other modes' measurements.
 const DECIDED_S: f64 = 0.5;
+const FAINT_SNR_DB: f64 = -5.0;
 const SYLLABLE_S: f64 = 0.3;
 /// Above this SNR the discriminator's mean is the best reading of an FM carrier.
 const DISCRIMINATOR_SNR: f64 = 2.0;
@@ -52,6 +53,12 @@ impl Over {
 
     pub fn snr_db(&self) -> f64 {
         decibels(self.evidence.envelope.snr())
+    }
+
+    /// Whether it is faint, lasting and steady, as a spur or a hump of noise is.
+    pub fn is_background(&self) -> bool {
+        let steady = self.evidence.envelope.flutter().is_some_and(|flutter| flutter < 0.25);
+        !self.reading.mode.is_voice() && self.snr_db() < FAINT_SNR_DB && self.seconds() > 2.0 * SYLLABLE_S && steady
     }
 
     pub fn wanted(&self) -> Wanted {

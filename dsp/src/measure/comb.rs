@@ -35,14 +35,13 @@ const FAR_BONUS_PER_HZ: f64 = 2e-4;
 /// Most sets pass nothing below this. One that does needs this share more votes to be believed, since
 /// a carrier that is a pitch too near would look the same.
 const BASS_HZ: f64 = 220.0;
-const BASS_PENALTY: f64 = 0.07;
+const BASS_PENALTY: f64 = 0.14;
 /// Periods are read to half a sample.
 const FINE: usize = 2;
 const FINE_PERIODS: Range<usize> = FINE * PERIODS.start..FINE * PERIODS.end;
 const FINE_RATE_HZ: f64 = FINE as f64 * RATE_HZ;
 const VOTE_FFT: usize = 2048;
 const CANDIDATES: usize = VOTE_FFT / FINE;
-
 
 /// For each pitch period, the sum of the frames' phasors, referred to offset zero.
 #[derive(Clone, Debug, Default)]
@@ -93,7 +92,8 @@ vectorised! {
 fn implausibility(share_within: impl Fn(f64) -> f64) -> (f64, f64) {
     // Nothing lies at or behind the carrier, or more than 3.6 kHz from it.
     let outside = 25.0 * (share_within(40.0) + 1.0 - share_within(3_600.0));
-    // A voice begins within 700 Hz of its carrier, and has much of its power in the first formant.
+    
+    // Most voices begin within 700 Hz of their carrier, and have much of their power in the first formant.
     let late = 3.0 * (1.0 - share_within(700.0) / 0.12).max(0.0);
     let top_heavy = 4.0 * (0.75 - share_within(1_400.0)).max(0.0);
     (outside, late + top_heavy)
@@ -186,10 +186,11 @@ impl Comb {
             // The shape of the spectrum keeps its say about the side however many frames have voted.
             // Between carriers a pitch apart it has little to say, once the votes are clear.
             let side_score = votes - penalty * (votes / 8.0).max(1.0);
-            let distance_hz = (carrier_hz - first_hz - RATE_HZ / 2.0).abs();
+            let distance_hz = (carrier_hz - first_hz - RATE_HZ / 2.0).abs().min(1_500.0);
             let bass = (share_within(BASS_HZ) / 0.02).min(1.0);
-            let carrier_score =
-                votes * (1.0 + FAR_BONUS_PER_HZ * distance_hz - BASS_PENALTY * bass) - impossible - unusual / (votes / 2.0).max(1.0);
+            let carrier_score = votes * (1.0 + FAR_BONUS_PER_HZ * distance_hz - BASS_PENALTY * bass)
+                - (impossible + (unusual - 2.0).max(0.0)) * (votes / 4.0).max(1.0)
+                - unusual / (votes / 2.0).max(1.0);
             (
                 Sideband { upper, carrier_hz, votes, penalty, side_lead: 0.0, carrier_lead: 0.0 },
                 side_score,

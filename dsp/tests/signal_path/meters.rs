@@ -23,7 +23,7 @@ fn power_snr_and_frequency_from_weak_to_strong() {
 fn noise_is_not_deviation_or_depth() {
     for snr_db in [16.0, 25.0, 45.0] {
         let (tone, speech) = (Audio::tone(1_250.0), Audio::speech(2));
-        
+
         let signals = [
             Signal::fm(tone.clone(), 1_500.0),
             Signal::fm(speech.clone(), 3_000.0),

@@ -12,7 +12,7 @@ fn stations_a_quarter_second_apart_stay_apart() {
     let over = |index: usize| {
         station(
             place(2) + 37.0 * (index % 3) as f64 * 3.0,
-            voice(modes[index], index),
+            voice(modes[index], index % 3),
             start_s(index),
             2.0,
             24.0 + index as f64 % 2.0,
