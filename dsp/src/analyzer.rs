@@ -22,8 +22,7 @@ pub struct Analyzer {
     /// `None` while the first frames are gathered, from which DC and the floor are learnt.
     dc: Option<DcRemover>,
     first_frames: Vec<Frame>,
-    /// Shows those first frames meanwhile.
-    preview: Spectrogram,
+    
     detector: Detector,
     frames: u64,
     headroom: (f32, bool),
@@ -34,10 +33,10 @@ impl Analyzer {
     pub fn new(config: &Config) -> Result<Self, ConfigError> {
         let grid = Grid::new(config)?;
         let kept = ANALYSIS_FRAMES.max((config.history_s.min(LONGEST_HISTORY_S) / FRAME_S).ceil() as usize + 1);
-        let (preview, spectrogram) = (Spectrogram::new(&grid, 1), Spectrogram::new(&grid, ANALYSIS_FRAMES));
+        let spectrogram = Spectrogram::new(&grid, ANALYSIS_FRAMES);
         let band = Band { history: History::new(grid, kept), spectrogram, floor: Floor::default() };
         let detector = Detector::new(config.first_id);
-        Ok(Self { band, dc: None, first_frames: Vec::new(), preview, detector, frames: 0, headroom: (0.0, false) })
+        Ok(Self { band, dc: None, first_frames: Vec::new(),  detector, frames: 0, headroom: (0.0, false) })
     }
 
     /// Takes the next frame and hands whatever has ended to `emit`.
@@ -53,7 +52,7 @@ impl Analyzer {
         self.frames += 1;
         self.headroom = (frame.peak, frame.clipped);
         if self.dc.is_none() {
-            self.preview.push(&frame);
+            
             self.first_frames.push(frame);
             if self.first_frames.len() == Floor::FRAMES {
                 self.learn_from_first_frames();
@@ -72,10 +71,10 @@ impl Analyzer {
     }
 
     fn store(&mut self, mut frame: Frame) {
-        if let Some(dc) = &self.dc {
+        if let Some(dc) = &mut self.dc {
             dc.remove(&mut frame, self.band.history.frames().end);
         }
-        self.band.spectrogram.push(&frame);
+        self.band.spectrogram.push(std::mem::take(&mut frame.powers));
         self.band.history.push(frame);
     }
 
@@ -115,8 +114,11 @@ impl Analyzer {
     /// The newest frame's spectrum; empty before the first.
     pub fn spectrum(&self) -> Spectrum<'_> {
         let grid = &self.band.history.grid;
-        let spectrogram = if self.dc.is_some() { &self.band.spectrogram } else { &self.preview };
-        let power = if self.frames == 0 { &[] } else { spectrogram.bins(self.frames - 1) };
+        let power = match self.first_frames.last() {
+            Some(frame) => self.band.spectrogram.observed_bins(&frame.powers),
+            None if self.frames == 0 => &[],
+            None => self.band.spectrogram.bins(self.frames - 1),
+        };
         Spectrum { first_hz: grid.true_hz(grid.first_bin_hz()), bin_hz: grid.true_hz(BIN_HZ) - grid.origin_hz, power }
     }
 

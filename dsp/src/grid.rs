@@ -6,7 +6,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::split::Ratio;
+use crate::split::{Ratio, Route};
 use crate::{Config, ConfigError};
 
 pub const SPACING_HZ: f64 = 10e3;
@@ -26,8 +26,8 @@ const FIRST_BIN_HZ: f64 = -SPACING_HZ / 2.0;
 const LEAST_GUARD: f64 = 1.08;
 /// A hop is five eighths of the channel count.
 const BRANCH_MULTIPLE: usize = 8;
-/// The bank's work for each sample that enters it, in the units of [`Ratio::cost`].
-const BANK_COST: f64 = 1.6 * 13.0;
+/// The bank's work for each sample that enters it, in the units of [`Route::cost`].
+const BANK_COST: f64 = 1.6 * 11.0;
 const RATE_TOLERANCE: f64 = 2e-4;
 
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ pub struct Grid {
     pub channels: usize,
     /// The size of the polyphase FFT.
     pub branches: usize,
-    pub ratio: Ratio,
+    pub route: Route,
     pub observed_hz: RangeInclusive<f64>,
     /// The true frequency of offset zero.
     pub origin_hz: f64,
@@ -60,19 +60,17 @@ impl Grid {
         let fewest = fewest.next_multiple_of(BRANCH_MULTIPLE);
         let plans = (fewest..=2 * fewest).step_by(BRANCH_MULTIPLE).take(16).filter_map(|branches| {
             let rate_hz = branches as f64 * SPACING_HZ;
-            let ratio = Ratio::cheapest(config.sample_rate_hz, rate_hz, RATE_TOLERANCE, width_hz)?;
+            let route = Route::cheapest(config.sample_rate_hz, rate_hz, RATE_TOLERANCE, width_hz)?;
             let bank = rate_hz * BANK_COST * Ratio::awkwardness(branches);
-            Some((ratio.cost() * config.sample_rate_hz + bank, branches, ratio))
+            Some((route.cost * config.sample_rate_hz + bank, branches, route))
         });
-        let (_, branches, ratio) =
+        let (_, branches, route) =
             plans.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or(ConfigError::SampleRate(config.sample_rate_hz))?;
-        let stretch = ratio.output_rate_hz(config.sample_rate_hz) / (branches as f64 * SPACING_HZ);
+        let stretch = route.output_rate_hz(config.sample_rate_hz) / (branches as f64 * SPACING_HZ);
         let dc_hz = (config.center_hz - origin_hz) / stretch;
         Ok(Self {
             channels,
-            branches,
-            ratio,
-            observed_hz,
+            branches, route, observed_hz,
             origin_hz,
             dc_hz,
             input_rate_hz: config.sample_rate_hz / stretch,

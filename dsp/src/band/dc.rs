@@ -9,7 +9,7 @@ use num_complex::{Complex32, Complex64};
 use crate::Frame;
 use crate::fir::hann;
 use crate::grid::{FRAME_TICKS, Grid, SPACING_HZ, TICK_HZ, first_tick, frames_in};
-use crate::split::channel_gain;
+use crate::split::{Periodogram, channel_gain};
 use crate::vector::{Mixer, single, turned};
 
 /// Errors up to this much power over the noise are followed, over about a second.
@@ -23,7 +23,9 @@ pub struct DcRemover {
     /// The channels that hold DC and their gains there, the nearest first.
     channels: Vec<(usize, f32)>,
     tone: Vec<Complex32>,
-    window: Vec<f32>,
+    /// The tone's conjugate, windowed.
+    probe: Vec<Complex32>,
+    periodogram: Periodogram,
     offset: Complex32,
     readings: Vec<Complex32>,
 }
@@ -41,8 +43,9 @@ impl DcRemover {
         channels.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut tone = vec![Complex32::ONE; FRAME_TICKS];
         Mixer::new(grid.dc_hz / TICK_HZ).mix(&mut tone, Complex64::ONE);
-        let (window, offset) = (hann(FRAME_TICKS), Complex32::ZERO);
-        let mut remover = Self { dc_hz: grid.dc_hz, channels, tone, window, offset, readings: Vec::new() };
+        let probe = tone.iter().zip(hann(FRAME_TICKS)).map(|(tone, weight)| tone.conj() * weight).collect();
+let (periodogram, offset) = (Periodogram::new(), Complex32::ZERO);
+        let mut remover = Self { dc_hz: grid.dc_hz, channels, tone, probe, periodogram, offset, readings: Vec::new() };
         // Windowed, so that a carrier a few hertz away stays out.
         let weights = hann(first_frames.len() + 1);
         let readings = first_frames.iter().zip(0..).filter_map(|(frame, index)| remover.reading(frame, index));
@@ -57,8 +60,8 @@ impl DcRemover {
 
     fn reading(&self, frame: &Frame, index: u64) -> Option<Complex32> {
         let &(channel, gain) = self.channels.first()?;
-        let samples = frame.channel(channel).flatten().zip(&self.tone).zip(&self.window);
-        let sum: Complex32 = samples.map(|((sample, tone), weight)| sample * tone.conj() * weight).sum();
+        let runs = frame.channel(channel).zip(self.probe.chunks_exact(FRAME_TICKS / Frame::RUNS));
+        let sum: Complex32 = runs.map(|(run, probe)| run.iter().zip(probe).map(|(sample, probe)| sample * probe).sum::<Complex32>()).sum();
         Some(sum * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
     }
 
@@ -83,10 +86,13 @@ impl DcRemover {
         }
     }
 
-    pub fn remove(&self, frame: &mut Frame, index: u64) {
+    pub fn remove(&mut self, frame: &mut Frame, index: u64) {
         let offset = self.offset * self.phasor(index);
         for &(channel, gain) in &self.channels {
-            frame.channel_mut(channel).zip(&self.tone).for_each(|(sample, tone)| *sample -= offset * gain * tone);
+            for (run, tone) in frame.channel_mut(channel).zip(self.tone.chunks_exact(FRAME_TICKS / Frame::RUNS)) {
+                run.iter_mut().zip(tone).for_each(|(sample, tone)| *sample -= offset * gain * tone);
+            }
         }
+        self.periodogram.fill(frame, self.channels.iter().map(|&(channel, _)| channel));
     }
 }

@@ -1,16 +1,11 @@
-//! One fine spectrum of the whole band for each frame, joined from an FFT of each channel.
+//! The spectra of the frames that are kept, over the observed range.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use num_complex::Complex32;
-
-use crate::Frame;
-use crate::fft::Fft;
-use crate::fir::hann;
-use crate::grid::{BIN_HZ, CELL_BINS, CELL_HZ, CHANNEL_BINS, FRAME_TICKS, Grid};
-use crate::split::channel_gain;
-use crate::vector::{paired, peak, vectorised};
+use crate::grid::{BIN_HZ, CELL_BINS, CELL_HZ, Grid};
+use crate::split::Powers;
+use crate::vector::peak;
 
 /// The filters are good to about 90 dB, so nothing further below the strongest cell can be
 /// believed. It matters only for synthetic input with no noise of its own.
@@ -30,86 +25,26 @@ pub struct Spectrum<'a> {
     pub power: &'a [f32],
 }
 
-#[derive(Default)]
-struct Row {
-    /// Of whole channels, so a few at each end are not observed.
-    bins: Vec<f32>,
-    cells: Vec<f32>,
-}
-
 pub struct Spectrogram {
-    rows: VecDeque<Row>,
+    rows: VecDeque<Powers>,
     capacity: usize,
     first: u64,
-    observed_bins: Range<usize>,
+    observed_cells: Range<usize>,
     first_bin_hz: f64,
-    fft: Fft,
-    window: Vec<f32>,
-    /// Undoes the window's and the channel filter's gain.
-    equalizer: Vec<f32>,
-    block: Vec<Complex32>,
-}
-
-vectorised! {
-    fn windowed(frame: &Frame, channel: usize, window: &[f32], block: &mut [Complex32]) {
-        const RUN: usize = 2 * FRAME_TICKS / Frame::RUNS;
-        let runs = bytemuck::cast_slice_mut::<_, f32>(block).as_chunks_mut::<RUN>().0.iter_mut();
-        for ((output, weights), run) in runs.zip(window.as_chunks::<RUN>().0).zip(frame.channel(channel)) {
-            let run: &[f32; RUN] = bytemuck::cast_ref(run);
-            *output = std::array::from_fn(|part| run[part] * weights[part]);
-        }
-    }
-
-    fn equalized(spectrum: &[Complex32], equalizer: &[f32], bins: &mut [f32]) {
-        for (power, (value, gain)) in bins.iter_mut().zip(spectrum.iter().zip(equalizer)) {
-            *power = value.norm_sqr() * gain;
-        }
-    }
-
-    fn add_up(bins: &[f32], pedestal: f32, cells: &mut [f32]) {
-        for (cell, [a, b, c, d]) in cells.iter_mut().zip(bins.as_chunks::<CELL_BINS>().0) {
-            *cell = (a + b) + (c + d) + pedestal;
-        }
-    }
 }
 
 impl Spectrogram {
     pub fn new(grid: &Grid, capacity: usize) -> Self {
-        let window = hann(FRAME_TICKS);
-        let gain = f64::from(window.iter().map(|weight| weight * weight).sum::<f32>()) * FRAME_TICKS as f64;
-        let correction =
-            |bin: usize| 1.0 / gain / channel_gain((bin as f64 - CHANNEL_BINS as f64 / 2.0) * BIN_HZ).powi(2);
-        let cells = grid.observed_cells();
-        Self {
-            rows: VecDeque::new(),
-            capacity,
-            first: 0,
-            observed_bins: cells.start * CELL_BINS..cells.end * CELL_BINS,
-            first_bin_hz: grid.first_bin_hz(),
-            fft: Fft::forward(FRAME_TICKS),
-            window: paired(window),
-            equalizer: (0..CHANNEL_BINS).map(|bin| correction(bin) as f32).collect(),
-            block: vec![Complex32::ZERO; FRAME_TICKS],
-        }
+        Self { rows: VecDeque::new(), capacity, first: 0, observed_cells: grid.observed_cells(), first_bin_hz: grid.first_bin_hz() }
     }
 
-    pub fn push(&mut self, frame: &Frame) {
-        let mut row = Row::default();
+    pub fn push(&mut self, mut row: Powers) {
         if self.rows.len() == self.capacity {
-            row = self.rows.pop_front().unwrap_or_default();
+            self.rows.pop_front();
             self.first += 1;
         }
-        row.bins.resize(frame.channels() * CHANNEL_BINS, 0.0);
-        row.cells.resize(self.cell_count(), 0.0);
-        for (channel, bins) in row.bins.chunks_exact_mut(CHANNEL_BINS).enumerate() {
-            windowed(frame, channel, &self.window, &mut self.block);
-            self.fft.run(&mut self.block);
-            let lowest = (channel * CHANNEL_BINS + FRAME_TICKS - CHANNEL_BINS / 2) % FRAME_TICKS;
-            let unwrapped = CHANNEL_BINS.min(FRAME_TICKS - lowest);
-            equalized(&self.block[lowest..], &self.equalizer, bins);
-            equalized(&self.block, &self.equalizer[unwrapped..], &mut bins[unwrapped..]);
-        }
-        add_up(&row.bins[self.observed_bins.clone()], peak(&row.bins) * DYNAMIC_RANGE + LEAST_POWER, &mut row.cells);
+        let pedestal = peak(&row.cells) * DYNAMIC_RANGE + LEAST_POWER;
+        row.cells.iter_mut().for_each(|cell| *cell += pedestal);
         self.rows.push_back(row);
     }
 
@@ -118,20 +53,24 @@ impl Spectrogram {
     }
 
     /// The nearest frame that is kept stands in for one that is not.
-    fn row(&self, frame: u64) -> &Row {
+    fn row(&self, frame: u64) -> &Powers {
         &self.rows[(frame.saturating_sub(self.first) as usize).min(self.rows.len() - 1)]
     }
 
     pub fn bins(&self, frame: u64) -> &[f32] {
-        &self.row(frame).bins[self.observed_bins.clone()]
+        self.observed_bins(self.row(frame))
+    }
+
+    pub fn observed_bins<'a>(&self, row: &'a Powers) -> &'a [f32] {
+        &row.bins[self.observed_cells.start * CELL_BINS..self.observed_cells.end * CELL_BINS]
     }
 
     pub fn cells(&self, frame: u64) -> &[f32] {
-        &self.row(frame).cells
+        &self.row(frame).cells[self.observed_cells.clone()]
     }
 
     pub fn cell_count(&self) -> usize {
-        self.observed_bins.len() / CELL_BINS
+        self.observed_cells.len()
     }
 
     pub fn bin_hz(&self, bin: usize) -> f64 {

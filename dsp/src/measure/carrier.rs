@@ -86,7 +86,9 @@ vectorised! {
         let sum = |run: &[Complex32; RUN]| {
             let mut parts = [0.0; 8];
             for quad in bytemuck::cast_slice::<_, [f32; 8]>(run) {
-                parts = std::array::from_fn(|lane| parts[lane] + quad[lane]);
+                for lane in 0..8 {
+                    parts[lane] += quad[lane];
+                }
             }
             Complex32::new((parts[0] + parts[4]) + (parts[2] + parts[6]), (parts[1] + parts[5]) + (parts[3] + parts[7]))
         };

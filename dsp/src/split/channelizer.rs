@@ -9,14 +9,15 @@ use std::sync::LazyLock;
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 
-use super::frame::{Frame, RUN_TICKS};
+use super::frame::{Frame, Powers, RUN_TICKS};
 use crate::fft::Fft;
 use crate::fir;
 use crate::grid::{SPACING_HZ, TICK_HZ};
-use crate::vector::{LANES, paired, vectorised};
+use crate::vector::{LANES, paired, transpose, vectorised};
 
 /// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
 const TAPS: usize = 8;
+const COLUMN: usize = 2 * LANES;
 const CUTOFF_HZ: f64 = 6_550.0;
 const STOP_DB: f64 = 86.0;
 
@@ -32,29 +33,22 @@ pub fn channel_gain(offset_hz: f64) -> f64 {
 }
 
 vectorised! {
-    /// One row of `sums` for each tick of a run. A column's taps stay in registers for all ticks.
-    fn weigh_and_add(input: &[f32], taps: &[[[f32; LANES]; TAPS]], hop: usize, sums: &mut [[f32; LANES]]) {
-        let (columns, row) = (taps.len(), taps.len() * LANES);
-        for (column, taps) in taps.iter().enumerate() {
-            let taps = *taps;
-            let starts = (RUN_TICKS - 1) * hop + LANES;
-            let rows: [&[f32]; TAPS] = std::array::from_fn(|tap| &input[column * LANES + tap * row..][..starts]);
-            for tick in 0..RUN_TICKS {
-                let at = tick * hop;
-                let term = |tap: usize| -> [f32; LANES] {
-                    let parts = &rows[tap][at..at + LANES];
-                    std::array::from_fn(|lane| parts[lane] * taps[tap][lane])
-                };
-                let add = |a: [f32; LANES], b: [f32; LANES]| -> [f32; LANES] { std::array::from_fn(|lane| a[lane] + b[lane]) };
-                sums[tick * columns + column] =
-                    add(add(add(term(0), term(1)), add(term(2), term(3))), add(add(term(4), term(5)), add(term(6), term(7))));
+    /// One row of `sums` for each tick of a run.
+    fn weigh_and_add(input: &[f32], taps: &[f32], hop: usize, sums: &mut [f32]) {
+        let row = taps.len() / TAPS;
+        for (tick, sums) in sums.chunks_exact_mut(row).enumerate() {
+            let input = &input[tick * hop..][..TAPS * row];
+            for (column, sums) in sums.as_chunks_mut::<COLUMN>().0.iter_mut().enumerate() {
+                let mut parts = [0.0; COLUMN];
+                for (tap, weights) in taps[column * TAPS * COLUMN..][..TAPS * COLUMN].as_chunks::<COLUMN>().0.iter().enumerate() {
+                    let samples = &input[tap * row + column * COLUMN..][..COLUMN];
+                    for lane in 0..COLUMN {
+                        parts[lane] += samples[lane] * weights[lane];
+                    }
+                }
+                *sums = parts;
             }
         }
-    }
-
-    fn gather(spectra: &[Complex32], branches: usize, channels: usize, runs: &mut Vec<[Complex32; RUN_TICKS]>) {
-        let rows: [&[Complex32]; RUN_TICKS] = std::array::from_fn(|tick| &spectra[tick * branches..][..channels]);
-        runs.extend((0..channels).map(|channel| std::array::from_fn(|tick| rows[tick][channel])));
     }
 }
 
@@ -62,7 +56,8 @@ pub struct Channelizer {
     branches: usize,
     channels: usize,
     hop: usize,
-    taps: Vec<[[f32; LANES]; TAPS]>,
+    /// All taps of the first `COLUMN` of I and Q, then of the next.
+    taps: Vec<f32>,
     fft: Fft,
     input: Vec<Complex32>,
     spectra: Vec<Complex32>,
@@ -73,14 +68,12 @@ impl Channelizer {
     /// Takes `branches` times 10 kS/s, a multiple of 8, and keeps the `channels` from 0 Hz up.
     pub fn new(branches: usize, channels: usize) -> Self {
         let prototype = paired(prototype(branches).iter().map(|&tap| tap as f32));
-        let column = |column: usize| {
-            std::array::from_fn(|tap| std::array::from_fn(|lane| prototype[2 * tap * branches + column * LANES + lane]))
-        };
+        let column = |column: usize| prototype.chunks_exact(2 * branches).flat_map(move |row| &row[column * COLUMN..][..COLUMN]).copied();
         Self {
             branches,
             channels,
             hop: (branches as f64 * SPACING_HZ / TICK_HZ) as usize,
-            taps: (0..2 * branches / LANES).map(column).collect(),
+            taps: (0..2 * branches / COLUMN).flat_map(column).collect(),
             fft: Fft::forward(branches),
             input: vec![Complex32::ZERO; TAPS * branches / 2],
             spectra: vec![Complex32::ZERO; RUN_TICKS * branches],
@@ -96,9 +89,9 @@ impl Channelizer {
             self.input.drain(..RUN_TICKS * self.hop);
             self.fft.run(&mut self.spectra);
             self.runs.reserve_exact(Frame::RUNS * self.channels - self.runs.len());
-            gather(&self.spectra, self.branches, self.channels, &mut self.runs);
+            transpose(&self.spectra, self.channels, &mut self.runs);
             if self.runs.len() == Frame::RUNS * self.channels {
-                emit(Frame { runs: std::mem::take(&mut self.runs), peak: 0.0, clipped: false });
+                emit(Frame { runs: std::mem::take(&mut self.runs), powers: Powers::default(), peak: 0.0, clipped: false });
             }
         }
     }

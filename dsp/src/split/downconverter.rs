@@ -2,8 +2,7 @@
 
 use num_complex::Complex32;
 
-use super::Ratio;
-use super::resampler::Resampler;
+use super::front::{Block, Front, Route};
 use crate::config::USABLE_SHARE;
 use crate::grid::SPACING_HZ;
 use crate::{Config, ConfigError, Samples};
@@ -14,12 +13,18 @@ const RATE_TOLERANCE: f64 = 0.03;
 /// Shifts and decimates an input to its observed range. Analysing the output observes the same
 /// range again. Where there is nothing to gain, the rate and the centre stay as they are.
 pub struct Downconverter {
-    resampler: Resampler,
+    front: Front,
     sample_rate_hz: f64,
     center_hz: f64,
-    ratio: Ratio,
+    rate_change: f64,
     taken: u64,
     given: u64,
+}
+
+fn keep(block: Block<'_>, output: &mut Vec<Complex32>) {
+ if let Block::Output(samples) = block {
+ output.extend_from_slice(samples);
+ }
 }
 
 impl Downconverter {
@@ -36,13 +41,13 @@ impl Downconverter {
             (config.sample_rate_hz, 0.0, config.center_hz)
         };
         let width_hz = wanted_hz * (1.0 - tolerance) * USABLE_SHARE;
-        let ratio = Ratio::cheapest(config.sample_rate_hz, wanted_hz, tolerance.max(1e-12), width_hz)
+        let route = Route::cheapest(config.sample_rate_hz, wanted_hz, tolerance.max(1e-12), width_hz)
             .ok_or(ConfigError::SampleRate(config.sample_rate_hz))?;
         let shift_hz = center_hz - config.center_hz;
         let pass_hz = shift_hz - width_hz / 2.0..=shift_hz + width_hz / 2.0;
-        let resampler = Resampler::new(ratio, config.sample_rate_hz, pass_hz, shift_hz);
-        let sample_rate_hz = ratio.output_rate_hz(config.sample_rate_hz);
-        Ok(Self { resampler, sample_rate_hz, center_hz, ratio, taken: 0, given: 0 })
+        let front = Front::new(route, config.sample_rate_hz, pass_hz, shift_hz);
+        let sample_rate_hz = route.output_rate_hz(config.sample_rate_hz);
+        Ok(Self { front, sample_rate_hz, center_hz, rate_change: sample_rate_hz / config.sample_rate_hz, taken: 0, given: 0 })
     }
 
     /// The output's sample rate.
@@ -58,18 +63,17 @@ impl Downconverter {
     /// Appends to `output`, whose first sample has the time of the input's first.
     pub fn push(&mut self, samples: Samples<'_>, output: &mut Vec<Complex32>) {
         self.taken += samples.len() as u64;
-        self.resampler.push(samples, |block| {
-            self.given += block.output.len() as u64;
-            output.extend_from_slice(block.output);
-        });
+        let before = output.len();
+self.front.push(samples, |block| keep(block, output));
+self.given += (output.len() - before) as u64;
     }
 
     /// Appends what the filter still holds.
     pub fn finish(mut self, output: &mut Vec<Complex32>) {
-        let due = u128::from(self.taken) * self.ratio.output as u128 / self.ratio.input as u128;
-        let length = output.len() + (due as u64 - self.given) as usize;
+        let due = (self.taken as f64 * self.rate_change + 1e-6) as u64;
+let length = output.len() + due.saturating_sub(self.given) as usize;
         while output.len() < length {
-            self.resampler.flush(|block| output.extend_from_slice(block.output));
+            self.front.flush(|block| keep(block, output));
         }
         output.truncate(length);
     }

@@ -5,12 +5,17 @@ mod channelizer;
 mod decode;
 mod downconverter;
 mod frame;
+mod front;
+mod halfband;
+mod periodogram;
 mod ratio;
 mod resampler;
 
 pub use channelizer::channel_gain;
 pub use downconverter::Downconverter;
-pub use frame::Frame;
+pub use frame::{Frame, Powers};
+pub use front::Route;
+pub use periodogram::Periodogram;
 pub use ratio::Ratio;
 
 use crate::grid::{FRAME_TICKS, Grid};
@@ -18,7 +23,7 @@ use crate::{Config, ConfigError, Samples};
 use blanker::Blanker;
 use channelizer::Channelizer;
 use decode::Headroom;
-use resampler::Resampler;
+use front::{Block, Front};
 
 /// Splits an input into channels 10 kHz apart.
 ///
@@ -27,7 +32,7 @@ use resampler::Resampler;
 /// 80 dB down from the neighbour's centre on. Filter delays are taken out of the time axis; a frame
 /// comes out a few milliseconds after its last sample went in.
 pub struct Splitter {
-    resampler: Resampler,
+    front: Front,
     bank: Bank,
     frames_per_sample: f64,
     samples: u64,
@@ -37,16 +42,23 @@ struct Bank {
     headroom: Headroom,
     blanker: Blanker,
     channelizer: Channelizer,
+periodogram: Periodogram,
     frames: u64,
 }
 
 impl Bank {
-    fn take(&mut self, block: resampler::Block<'_>, emit: &mut impl FnMut(Frame)) {
-        self.headroom.note(block.input);
-        self.blanker.push(block.output, |clean| {
+    fn take(&mut self, block: Block<'_>, emit: &mut impl FnMut(Frame)) {
+        let samples = match block {
+ Block::Input(samples) => return self.headroom.note(samples),
+ Block::Output(samples) => samples,
+};
+ self.blanker.push(samples, |clean| {
             self.channelizer.push(clean, |mut frame| {
                 (frame.peak, frame.clipped) = self.headroom.take();
-                self.frames += 1;
+                // Here, while the samples are still in this core's cache.
+let channels = 0..frame.channels();
+self.periodogram.fill(&mut frame, channels);
+self.frames += 1;
                 emit(frame);
             });
         });
@@ -59,17 +71,17 @@ impl Splitter {
         let grid = Grid::new(config)?;
         let from_center = |hz: &f64| hz - config.center_hz;
         let pass_hz = from_center(grid.observed_hz.start())..=from_center(grid.observed_hz.end());
-        let resampler = Resampler::new(grid.ratio, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz));
+        let front = Front::new(grid.route, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz));
         let channelizer = Channelizer::new(grid.branches, grid.channels);
-        let bank = Bank { headroom: Headroom::default(), blanker: Blanker::new(grid.branches), channelizer, frames: 0 };
+        let bank = Bank { headroom: Headroom::default(), blanker: Blanker::new(grid.branches), channelizer, periodogram: Periodogram::new(), frames: 0 };
         let frames_per_sample = grid.tick_rate_hz() / FRAME_TICKS as f64 / config.sample_rate_hz;
-        Ok(Self { resampler, bank, frames_per_sample, samples: 0 })
+        Ok(Self { front, bank, frames_per_sample, samples: 0 })
     }
 
     /// Hands each frame that `samples` complete to `emit`.
     pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Frame)) {
         self.samples += samples.len() as u64;
-        self.resampler.push(samples, |block| self.bank.take(block, &mut emit));
+        self.front.push(samples, |block| self.bank.take(block, &mut emit));
     }
 
     /// Hands over the whole frames that the filters still hold.
@@ -77,7 +89,7 @@ impl Splitter {
         let whole_frames = (self.samples as f64 * self.frames_per_sample + 1e-6) as u64;
         let mut missing = whole_frames.saturating_sub(self.bank.frames);
         while missing > 0 {
-            self.resampler.flush(|block| {
+            self.front.flush(|block| {
                 self.bank.take(block, &mut |frame| {
                     if missing > 0 {
                         missing -= 1;

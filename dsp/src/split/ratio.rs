@@ -2,8 +2,8 @@
 
 use crate::fir;
 
-/// Aliases of a full-scale signal stay under the noise of a 16-bit recording.
-pub const STOP_DB: f64 = 95.0;
+/// A little better than the channel filter.
+pub const STOP_DB: f64 = 90.0;
 /// Enough to come within 0.02% of any ratio with a numerator that factors well.
 const LARGEST_NUMERATOR: usize = 1200;
 const LONGEST_FFT: usize = 1 << 19;

@@ -8,17 +8,11 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex32;
 
-use super::decode::decode;
+
 use super::ratio::{Ratio, STOP_DB, transition_hz};
 use crate::fft::Fft;
 use crate::vector::{Mixer, add_weighted, paired, single, turned};
-use crate::{Samples, fir};
-
-/// The new samples of one block, before and after.
-pub struct Block<'a> {
-    pub input: &'a [Complex32],
-    pub output: &'a [Complex32],
-}
+use crate::fir;
 
 /// Neighbouring input bins that stay neighbours in the output.
 struct Run {
@@ -99,26 +93,18 @@ impl Resampler {
         runs
     }
 
-    pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Block<'_>)) {
-        let mut first = 0;
-        while first < samples.len() {
-            let count = (samples.len() - first).min(self.ratio.input - self.filled);
-            decode(samples, first, &mut self.input[self.filled..self.filled + count]);
-            first += count;
-            self.filled += count;
+    pub fn push(&mut self, mut samples: &[Complex32], mut emit: impl FnMut(&[Complex32])) {
+        while !samples.is_empty() {
+            let (now, later) = samples.split_at(samples.len().min(self.ratio.input - self.filled));
+            self.input[self.filled..][..now.len()].copy_from_slice(now);
+            (self.filled, samples) = (self.filled + now.len(), later);
             if self.filled == self.ratio.input {
                 self.transform(&mut emit);
             }
         }
     }
 
-    /// Completes a block with silence.
-    pub fn flush(&mut self, mut emit: impl FnMut(Block<'_>)) {
-        self.input[self.filled..].fill(Complex32::ZERO);
-        self.transform(&mut emit);
-    }
-
-    fn transform(&mut self, emit: &mut impl FnMut(Block<'_>)) {
+    fn transform(&mut self, emit: &mut impl FnMut(&[Complex32])) {
         let Ratio { input, output, input_margin, output_margin } = self.ratio;
         self.spectrum.copy_from_slice(&self.input);
         self.forward.run(&mut self.spectrum);
@@ -130,7 +116,7 @@ impl Resampler {
         let fresh = &mut self.output[output_margin..output - output_margin];
         self.mixer.mix(fresh, turned(self.turns));
         self.turns = (self.turns + self.turns_per_block).fract();
-        emit(Block { input: &self.input[input_margin..input - input_margin], output: fresh });
+        emit(fresh);
         self.input.copy_within(input - 2 * input_margin.., 0);
         self.filled = 2 * input_margin;
     }

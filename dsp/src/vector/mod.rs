@@ -2,6 +2,10 @@
 //! target's baseline (which on 64-bit ARM has NEON), and the choice is made at run time. Sums are
 //! kept in `LANES` parts so that they vectorise, and come out the same on every processor.
 
+mod shuffles;
+
+pub use shuffles::{ROWS, deal, transpose};
+
 use std::f64::consts::TAU;
 
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -33,11 +37,14 @@ pub fn reduce<T: Copy>(values: &[T], term: impl Fn(T) -> f32, combine: impl Fn(f
             *part = combine(*part, term(value));
         }
     }
-    let lanes: [f32; LANES] = std::array::from_fn(|lane| {
-        combine(combine(parts[lane], parts[lane + LANES]), combine(parts[lane + 2 * LANES], parts[lane + 3 * LANES]))
-    });
-    let halves: [f32; 4] = std::array::from_fn(|lane| combine(lanes[lane], lanes[lane + 4]));
-    let total = combine(combine(halves[0], halves[2]), combine(halves[1], halves[3]));
+    let mut width = parts.len();
+    while width > 1 {
+        width /= 2;
+        for lane in 0..width {
+            parts[lane] = combine(parts[lane], parts[lane + width]);
+        }
+    }
+    let total = parts[0];
     rest.iter().fold(total, |total, &value| combine(total, term(value)))
 }
 
@@ -110,13 +117,7 @@ vectorised! {
         }
     }
 
-    /// Multiplies by `ramp` and by `phasor`.
-    fn rotate(samples: &mut [Complex32], ramp: &[Complex32], phasor: Complex32) {
-        for (sample, step) in samples.iter_mut().zip(ramp) {
-            *sample *= step * phasor;
-        }
     }
-}
 
 /// Shifts samples in frequency. The phase is worked out afresh for each call, so it never drifts.
 pub struct Mixer {
@@ -139,7 +140,7 @@ impl Mixer {
     /// Multiplies the first sample by `phasor`, and each later one by a further step.
     pub fn mix(&self, samples: &mut [Complex32], mut phasor: Complex64) {
         for run in samples.chunks_mut(Self::RUN) {
-            rotate(run, &self.ramp, single(phasor));
+            shuffles::rotate(run, &self.ramp, single(phasor));
             phasor *= self.stride;
         }
     }
