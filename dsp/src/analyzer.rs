@@ -44,6 +44,11 @@ impl Analyzer {
     /// # Panics
     /// If the frame is from a splitter with another `config`.
     pub fn push(&mut self, frame: Frame, mut emit: impl FnMut(Observation)) {
+        self.take(frame, &mut emit);
+    }
+
+    /// Not generic, so that it is compiled here, with this crate's optimisation, whoever calls it.
+    fn take(&mut self, frame: Frame, emit: &mut dyn FnMut(Observation)) {
         assert_eq!(
             frame.channels(),
             self.band.history.grid.channels,
@@ -67,7 +72,7 @@ impl Analyzer {
         self.store(frame);
         let Band { spectrogram, floor, .. } = &mut self.band;
         floor.push(spectrogram, || self.detector.cells_in_use(spectrogram));
-        self.detector.advance(&self.band, false, &mut emit);
+        self.detector.advance(&self.band, false, emit);
     }
 
     fn store(&mut self, mut frame: Frame) {

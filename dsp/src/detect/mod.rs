@@ -71,7 +71,7 @@ impl Detector {
     }
 
     /// Looks at the frames that have come since the last call. After the `last` call nothing is left open.
-    pub fn advance(&mut self, band: &Band, last: bool, emit: &mut impl FnMut(Observation)) {
+    pub fn advance(&mut self, band: &Band, last: bool, emit: &mut dyn FnMut(Observation)) {
         let now = band.spectrogram.frames().end;
         self.follow(band, false, emit);
         while self.scanner.advance(band, last) {
@@ -97,7 +97,7 @@ impl Detector {
     }
 
     /// Brings every burst up to the newest frame, measures those that are due, and retires those that have ended.
-    fn follow(&mut self, band: &Band, last: bool, emit: &mut impl FnMut(Observation)) {
+    fn follow(&mut self, band: &Band, last: bool, emit: &mut dyn FnMut(Observation)) {
         self.bursts.iter_mut().for_each(|burst| burst.follow(band, &mut self.tools, last));
         if !self.bursts.iter().any(Burst::is_due) {
             return;

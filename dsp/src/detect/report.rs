@@ -88,7 +88,7 @@ pub fn emission(over: &Over, grid: &Grid) -> Option<Emission> {
 }
 
 /// Reports an over that has ended: as a station and the splatter beside it, or as an artefact.
-pub fn report(over: &Over, grid: &Grid, emit: &mut impl FnMut(Observation)) {
+pub fn report(over: &Over, grid: &Grid, emit: &mut dyn FnMut(Observation)) {
     if std::env::var_os("CBMON_DEBUG").is_some() {
         let e = &over.evidence;
         eprintln!(

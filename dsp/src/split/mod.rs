@@ -47,7 +47,7 @@ periodogram: Periodogram,
 }
 
 impl Bank {
-    fn take(&mut self, block: Block<'_>, emit: &mut impl FnMut(Frame)) {
+    fn take(&mut self, block: Block<'_>, emit: &mut dyn FnMut(Frame)) {
         let samples = match block {
  Block::Input(samples) => return self.headroom.note(samples),
  Block::Output(samples) => samples,
@@ -80,8 +80,13 @@ impl Splitter {
 
     /// Hands each frame that `samples` complete to `emit`.
     pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Frame)) {
+        self.take(samples, &mut emit);
+    }
+
+    /// Not generic, so that it is compiled here, with this crate's optimisation, whoever calls it.
+    fn take(&mut self, samples: Samples<'_>, emit: &mut dyn FnMut(Frame)) {
         self.samples += samples.len() as u64;
-        self.front.push(samples, |block| self.bank.take(block, &mut emit));
+        self.front.push(samples, |block| self.bank.take(block, emit));
     }
 
     /// Hands over the whole frames that the filters still hold.
