@@ -2,15 +2,18 @@
 
 CARGO ?= cargo
 CLIPPY = $(CARGO) clippy --locked --all-targets
-SHELL_SCRIPTS = .ci/run tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*rm packaging/debian/postinst)
+SHELL_SCRIPTS = .ci/run sim/speech/make.sh tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*rm packaging/debian/postinst)
 
-.PHONY: help demo test lint deb
+.PHONY: help demo test lint deb accuracy bench compare
 
 help:
 	@echo 'make demo      run the monitor on a simulated band'
 	@echo 'make test      run the tests'
 	@echo 'make lint      check format and lints of Rust, shell and C'
 	@echo 'make deb       build a Debian package'
+	@echo 'make accuracy  print the accuracy tables of docs/method.md'
+	@echo 'make bench     time each stage of the signal path'
+	@echo 'make compare   time the whole analysis beside liquid-dsp'
 
 demo:
 	@scripts/install-packages.sh build
@@ -39,3 +42,14 @@ deb:
 	@scripts/install-packages.sh deb
 	$(CARGO) build --locked --release
 	scripts/build-deb.sh
+
+accuracy:
+	$(CARGO) run --locked --release -p cbmon-dsp --example accuracy -- $(VOICES)
+
+bench:
+	$(CARGO) bench --locked -p cbmon-dsp
+
+compare:
+	@scripts/install-packages.sh compare
+	$(CARGO) build --locked --release --workspace --bins --example busy_band
+	scripts/compare-liquid.sh

@@ -9,8 +9,9 @@ build) packages=("${build[@]}") ;;
 test) packages=("${test[@]}") ;;
 lint) packages=("${test[@]}" shellcheck) ;;
 deb) packages=("${build[@]}" dpkg-dev) ;;
+compare) packages=("${build[@]}" libliquid-dev time) ;;
 *)
-    echo "usage: $0 build|test|lint|deb" >&2
+    echo "usage: $0 build|test|lint|deb|compare" >&2
     exit 2
     ;;
 esac

@@ -22,7 +22,7 @@ pub struct Analyzer {
     /// `None` while the first frames are gathered, from which DC and the floor are learnt.
     dc: Option<DcRemover>,
     first_frames: Vec<Frame>,
-    
+
     detector: Detector,
     frames: u64,
     headroom: (f32, bool),
@@ -36,7 +36,7 @@ impl Analyzer {
         let spectrogram = Spectrogram::new(&grid, ANALYSIS_FRAMES);
         let band = Band { history: History::new(grid, kept), spectrogram, floor: Floor::default() };
         let detector = Detector::new(config.first_id);
-        Ok(Self { band, dc: None, first_frames: Vec::new(),  detector, frames: 0, headroom: (0.0, false) })
+        Ok(Self { band, dc: None, first_frames: Vec::new(), detector, frames: 0, headroom: (0.0, false) })
     }
 
     /// Takes the next frame and hands whatever has ended to `emit`.
@@ -57,7 +57,6 @@ impl Analyzer {
         self.frames += 1;
         self.headroom = (frame.peak, frame.clipped);
         if self.dc.is_none() {
-            
             self.first_frames.push(frame);
             if self.first_frames.len() == Floor::FRAMES {
                 self.learn_from_first_frames();

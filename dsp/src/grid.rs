@@ -70,7 +70,9 @@ impl Grid {
         let dc_hz = (config.center_hz - origin_hz) / stretch;
         Ok(Self {
             channels,
-            branches, route, observed_hz,
+            branches,
+            route,
+            observed_hz,
             origin_hz,
             dc_hz,
             input_rate_hz: config.sample_rate_hz / stretch,

@@ -44,7 +44,7 @@ impl DcRemover {
         let mut tone = vec![Complex32::ONE; FRAME_TICKS];
         Mixer::new(grid.dc_hz / TICK_HZ).mix(&mut tone, Complex64::ONE);
         let probe = tone.iter().zip(hann(FRAME_TICKS)).map(|(tone, weight)| tone.conj() * weight).collect();
-let (periodogram, offset) = (Periodogram::new(), Complex32::ZERO);
+        let (periodogram, offset) = (Periodogram::new(), Complex32::ZERO);
         let mut remover = Self { dc_hz: grid.dc_hz, channels, tone, probe, periodogram, offset, readings: Vec::new() };
         // Windowed, so that a carrier a few hertz away stays out.
         let weights = hann(first_frames.len() + 1);
@@ -61,7 +61,9 @@ let (periodogram, offset) = (Periodogram::new(), Complex32::ZERO);
     fn reading(&self, frame: &Frame, index: u64) -> Option<Complex32> {
         let &(channel, gain) = self.channels.first()?;
         let runs = frame.channel(channel).zip(self.probe.chunks_exact(FRAME_TICKS / Frame::RUNS));
-        let sum: Complex32 = runs.map(|(run, probe)| run.iter().zip(probe).map(|(sample, probe)| sample * probe).sum::<Complex32>()).sum();
+        let sum: Complex32 = runs
+            .map(|(run, probe)| run.iter().zip(probe).map(|(sample, probe)| sample * probe).sum::<Complex32>())
+            .sum();
         Some(sum * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
     }
 

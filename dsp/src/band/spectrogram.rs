@@ -35,7 +35,13 @@ pub struct Spectrogram {
 
 impl Spectrogram {
     pub fn new(grid: &Grid, capacity: usize) -> Self {
-        Self { rows: VecDeque::new(), capacity, first: 0, observed_cells: grid.observed_cells(), first_bin_hz: grid.first_bin_hz() }
+        Self {
+            rows: VecDeque::new(),
+            capacity,
+            first: 0,
+            observed_cells: grid.observed_cells(),
+            first_bin_hz: grid.first_bin_hz(),
+        }
     }
 
     pub fn push(&mut self, mut row: Powers) {

@@ -263,7 +263,7 @@ pub fn examine(
         under_spread: caused_by(&|parent, _| {
             let together = parent.first_frame.abs_diff(own.frames.start) <= TOGETHER || chunk.signal < 4.0;
             matches!(parent.mode, Mode::Data | Mode::Unknown) && together && spreads(band, parent.center_hz)
-}),
+        }),
     }
 }
 

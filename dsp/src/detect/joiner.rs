@@ -35,7 +35,7 @@ pub struct Joiner {
 }
 
 fn is_phrase(over: &Over) -> bool {
- over.evidence.envelope.seconds >= PHRASE_S
+    over.evidence.envelope.seconds >= PHRASE_S
 }
 
 fn pause_s(earlier: &Over, later: &Over) -> f64 {
@@ -97,9 +97,9 @@ fn different_voices(earlier: &Over, later: &Over) -> bool {
         .map(|over| over.reading.sideband.filter(|own| over.reading.mode.is_ssb() && own.votes > PLAIN_VOTES));
     let [Some(first), Some(second)] = plain else { return false };
     if first.upper == second.upper && !(is_phrase(earlier) && is_phrase(later)) {
- return false;
-}
-let Some(joint) = earlier.clone().joined(later.clone()).reading.sideband else { return false };
+        return false;
+    }
+    let Some(joint) = earlier.clone().joined(later.clone()).reading.sideband else { return false };
     let disowns = |over: &Over, votes: f64| over.evidence.comb.votes_for(joint.carrier_hz) < 0.35 * votes;
     disowns(earlier, first.votes) || disowns(later, second.votes)
 }
@@ -152,7 +152,6 @@ impl Joiner {
     /// rest, which may yet show another station's carrier.
     fn absorb(held: &mut Vec<Over>, mut over: Over, more_may_come: bool) -> Over {
         while let Some(index) = Self::predecessor(held, &over) {
-            
             if more_may_come && held[index].reading.mode.is_ssb() && is_phrase(&held[index]) && !is_phrase(&over) {
                 break;
             }
@@ -194,8 +193,7 @@ impl Joiner {
             }
             let patience_s = patience_s(over);
             let young = bursts.iter().filter(|burst| !burst.settled).map(|burst| &burst.over);
-            let waiting =
-                held.iter().filter(|other| over.reading.mode.is_ssb() && !is_phrase(other));
+            let waiting = held.iter().filter(|other| over.reading.mode.is_ssb() && !is_phrase(other));
             let may_follow = |other: &Over| is_near(over, other) && pause_s(over, other) <= patience_s;
             over.ticks.end as f64 / TICK_HZ + patience_s < horizon_s && !young.chain(waiting).any(may_follow)
         };

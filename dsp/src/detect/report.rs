@@ -89,40 +89,6 @@ pub fn emission(over: &Over, grid: &Grid) -> Option<Emission> {
 
 /// Reports an over that has ended: as a station and the splatter beside it, or as an artefact.
 pub fn report(over: &Over, grid: &Grid, emit: &mut dyn FnMut(Observation)) {
-    if std::env::var_os("CBMON_DEBUG").is_some() {
-        let e = &over.evidence;
-        eprintln!(
-            "DBG {:.2} {:.2} {:.0} {:?} {:.2} snr={:.1} n={} keyed={:.1} line={:.2} lsig={:.0} fk={:.2}/{:.2} sk={:.2}/{:.2} fl={:.2} syl={:.3}/{:.3} sb={:.3}/{:.3} con={:.3?} iq={:.3}/{:.3} pur={:.2}/{:.2} ed={} sw={} {:.1?} {:?}",
-            grid.seconds_at(over.ticks.start),
-            grid.seconds_at(over.ticks.end),
-            grid.true_hz(over.carrier_hz().value),
-            over.reading.mode,
-            over.reading.confidence,
-            over.snr_db(),
-            over.keyings,
-            over.reading.keyed,
-            e.carrier.line_share(),
-            e.carrier.offset_hz().sigma,
-            e.envelope.fast_kurtosis().value,
-            e.envelope.fast_kurtosis().sigma,
-            e.envelope.slow_kurtosis().value,
-            e.envelope.slow_kurtosis().sigma,
-            e.envelope.flutter().unwrap_or(-1.0),
-            e.motion.swing.estimate().value,
-            e.motion.lulls().value,
-            e.motion.sideband_share().value,
-            e.motion.sideband_share().sigma,
-            e.carrier.speech().map(|s| (s[0].value, s[1].value, s[0].sigma)),
-            e.carrier.modulation().0,
-            e.carrier.modulation().1,
-            e.carrier.purity.value(),
-            e.fm.purity.value(),
-            e.carrier.edges,
-            e.motion.sweeping(),
-            over.reading.sideband.map(|s| (s.upper, s.votes, s.penalty, s.side_lead, s.carrier_lead)),
-            artefacts::cause(over, grid).map(|c| c.0)
-        );
-    }
     let artefact = |cause, offset_hz, power, source_hz: Option<f64>| {
         Observation::Artefact(Artefact {
             cause,

@@ -92,7 +92,7 @@ vectorised! {
 fn implausibility(share_within: impl Fn(f64) -> f64) -> (f64, f64) {
     // Nothing lies at or behind the carrier, or more than 3.6 kHz from it.
     let outside = 25.0 * (share_within(40.0) + 1.0 - share_within(3_600.0));
-    
+
     // Most voices begin within 700 Hz of their carrier, and have much of their power in the first formant.
     let late = 3.0 * (1.0 - share_within(700.0) / 0.12).max(0.0);
     let top_heavy = 4.0 * (0.75 - share_within(1_400.0)).max(0.0);

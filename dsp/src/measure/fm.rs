@@ -50,7 +50,8 @@ impl Filters {
 vectorised! {
     /// The frequency between each sample and the next, in hertz, to 0.003%.
     fn discriminate(samples: &[Complex32]) -> Vec<f32> {
-        let frequency = |(before, after): (&Complex32, &Complex32)| {
+        let mut hertz = vec![0.0; samples.len() - 1];
+        for (hz, (before, after)) in hertz.iter_mut().zip(samples.iter().zip(&samples[1..])) {
             let turn = after * before.conj();
             let (x, y) = (turn.re.abs(), turn.im.abs());
             let steep = y > x;
@@ -59,9 +60,9 @@ vectorised! {
             let angle = ratio * (0.999_866 + square * (-0.330_299_5 + square * (0.180_141 + square * (-0.085_133 + square * 0.020_835_1))));
             let angle = if steep { FRAC_PI_2 - angle } else { angle };
             let angle = if turn.re < 0.0 { PI - angle } else { angle };
-            angle.copysign(turn.im) * (TICK_HZ / TAU) as f32
-        };
-        samples.iter().zip(&samples[1..]).map(frequency).collect()
+            *hz = angle.copysign(turn.im) * (TICK_HZ / TAU) as f32;
+        }
+        hertz
     }
 }
 

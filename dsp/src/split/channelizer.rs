@@ -18,6 +18,8 @@ use crate::vector::{LANES, paired, transpose, vectorised};
 /// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
 const TAPS: usize = 8;
 const COLUMN: usize = 2 * LANES;
+/// Ticks that share each load of the taps: as many as there are registers for.
+const TOGETHER: usize = 4;
 const CUTOFF_HZ: f64 = 6_550.0;
 const STOP_DB: f64 = 86.0;
 
@@ -36,17 +38,21 @@ vectorised! {
     /// One row of `sums` for each tick of a run.
     fn weigh_and_add(input: &[f32], taps: &[f32], hop: usize, sums: &mut [f32]) {
         let row = taps.len() / TAPS;
-        for (tick, sums) in sums.chunks_exact_mut(row).enumerate() {
-            let input = &input[tick * hop..][..TAPS * row];
-            for (column, sums) in sums.as_chunks_mut::<COLUMN>().0.iter_mut().enumerate() {
-                let mut parts = [0.0; COLUMN];
-                for (tap, weights) in taps[column * TAPS * COLUMN..][..TAPS * COLUMN].as_chunks::<COLUMN>().0.iter().enumerate() {
-                    let samples = &input[tap * row + column * COLUMN..][..COLUMN];
-                    for lane in 0..COLUMN {
-                        parts[lane] += samples[lane] * weights[lane];
+        for (column, taps) in taps.chunks_exact(TAPS * COLUMN).enumerate() {
+            for first in (0..RUN_TICKS).step_by(TOGETHER) {
+                let mut parts = [[0.0; COLUMN]; TOGETHER];
+                for (tap, weights) in taps.as_chunks::<COLUMN>().0.iter().enumerate() {
+                    let samples = &input[first * hop + tap * row + column * COLUMN..][..(TOGETHER - 1) * hop + COLUMN];
+                    for (tick, parts) in parts.iter_mut().enumerate() {
+                        let samples = &samples[tick * hop..tick * hop + COLUMN];
+                        for lane in 0..COLUMN {
+                            parts[lane] += samples[lane] * weights[lane];
+                        }
                     }
                 }
-                *sums = parts;
+                for (tick, parts) in parts.iter().enumerate() {
+                    sums[(first + tick) * row + column * COLUMN..][..COLUMN].copy_from_slice(parts);
+                }
             }
         }
     }
@@ -68,7 +74,9 @@ impl Channelizer {
     /// Takes `branches` times 10 kS/s, a multiple of 8, and keeps the `channels` from 0 Hz up.
     pub fn new(branches: usize, channels: usize) -> Self {
         let prototype = paired(prototype(branches).iter().map(|&tap| tap as f32));
-        let column = |column: usize| prototype.chunks_exact(2 * branches).flat_map(move |row| &row[column * COLUMN..][..COLUMN]).copied();
+        let column = |column: usize| {
+            prototype.chunks_exact(2 * branches).flat_map(move |row| &row[column * COLUMN..][..COLUMN]).copied()
+        };
         Self {
             branches,
             channels,
@@ -91,7 +99,12 @@ impl Channelizer {
             self.runs.reserve_exact(Frame::RUNS * self.channels - self.runs.len());
             transpose(&self.spectra, self.channels, &mut self.runs);
             if self.runs.len() == Frame::RUNS * self.channels {
-                emit(Frame { runs: std::mem::take(&mut self.runs), powers: Powers::default(), peak: 0.0, clipped: false });
+                emit(Frame {
+                    runs: std::mem::take(&mut self.runs),
+                    powers: Powers::default(),
+                    peak: 0.0,
+                    clipped: false,
+                });
             }
         }
     }

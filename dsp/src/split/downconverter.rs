@@ -22,9 +22,9 @@ pub struct Downconverter {
 }
 
 fn keep(block: Block<'_>, output: &mut Vec<Complex32>) {
- if let Block::Output(samples) = block {
- output.extend_from_slice(samples);
- }
+    if let Block::Output(samples) = block {
+        output.extend_from_slice(samples);
+    }
 }
 
 impl Downconverter {
@@ -47,7 +47,14 @@ impl Downconverter {
         let pass_hz = shift_hz - width_hz / 2.0..=shift_hz + width_hz / 2.0;
         let front = Front::new(route, config.sample_rate_hz, pass_hz, shift_hz);
         let sample_rate_hz = route.output_rate_hz(config.sample_rate_hz);
-        Ok(Self { front, sample_rate_hz, center_hz, rate_change: sample_rate_hz / config.sample_rate_hz, taken: 0, given: 0 })
+        Ok(Self {
+            front,
+            sample_rate_hz,
+            center_hz,
+            rate_change: sample_rate_hz / config.sample_rate_hz,
+            taken: 0,
+            given: 0,
+        })
     }
 
     /// The output's sample rate.
@@ -64,14 +71,14 @@ impl Downconverter {
     pub fn push(&mut self, samples: Samples<'_>, output: &mut Vec<Complex32>) {
         self.taken += samples.len() as u64;
         let before = output.len();
-self.front.push(samples, |block| keep(block, output));
-self.given += (output.len() - before) as u64;
+        self.front.push(samples, |block| keep(block, output));
+        self.given += (output.len() - before) as u64;
     }
 
     /// Appends what the filter still holds.
     pub fn finish(mut self, output: &mut Vec<Complex32>) {
         let due = (self.taken as f64 * self.rate_change + 1e-6) as u64;
-let length = output.len() + due.saturating_sub(self.given) as usize;
+        let length = output.len() + due.saturating_sub(self.given) as usize;
         while output.len() < length {
             self.front.flush(|block| keep(block, output));
         }

@@ -88,18 +88,30 @@ impl Front {
     /// Keeps `pass_hz` of the input and moves `shift_hz` to zero.
     pub fn new(route: Route, rate_hz: f64, pass_hz: RangeInclusive<f64>, shift_hz: f64) -> Self {
         let (low_hz, high_hz) = pass_hz.into_inner();
-        let rough = if route.halvings == 0 { 0.0 } else { ((low_hz + high_hz) / 2.0 / rate_hz * BLOCK as f64).round() / BLOCK as f64 };
+        let rough = if route.halvings == 0 {
+            0.0
+        } else {
+            ((low_hz + high_hz) / 2.0 / rate_hz * BLOCK as f64).round() / BLOCK as f64
+        };
         let (rough_hz, halved_hz) = (rough * rate_hz, rate_hz / (1 << route.halvings) as f64);
         let turns_per_sample = (rough_hz - shift_hz) / halved_hz;
         let last = match route.ratio {
-            Some(ratio) => LastStage::Resample(Box::new(Resampler::new(ratio, halved_hz, low_hz - rough_hz..=high_hz - rough_hz, shift_hz - rough_hz))),
+            Some(ratio) => LastStage::Resample(Box::new(Resampler::new(
+                ratio,
+                halved_hz,
+                low_hz - rough_hz..=high_hz - rough_hz,
+                shift_hz - rough_hz,
+            ))),
             None => LastStage::Shift { mixer: Box::new(Mixer::new(turns_per_sample)), turns_per_sample, turns: 0.0 },
         };
         Self {
             block: vec![Complex32::ZERO; if rate_hz < SHORT_BELOW_HZ { SHORT_BLOCK } else { BLOCK }],
             filled: 0,
             rough_shift: (0..BLOCK).map(|n| single(turned(-rough * n as f64))).collect(),
-            halfbands: passbands(rate_hz, high_hz - low_hz).take(route.halvings).map(|pass| Halfband::new(pass, BLOCK)).collect(),
+            halfbands: passbands(rate_hz, high_hz - low_hz)
+                .take(route.halvings)
+                .map(|pass| Halfband::new(pass, BLOCK))
+                .collect(),
             last,
         }
     }

@@ -51,7 +51,13 @@ impl Halfband {
         let pairs = Self::pairs(pass);
         let taps = fir::low_pass(2 * pairs, 0.25, STOP_DB).into_iter().skip(2 * pairs + 1).step_by(2);
         let buffer = vec![Complex32::ZERO; block / 2 + 2 * pairs + 2];
-        Self { taps: taps.map(|tap| tap as f32).collect(), even: buffer.clone(), odd: buffer.clone(), waiting: 0, output: buffer }
+        Self {
+            taps: taps.map(|tap| tap as f32).collect(),
+            even: buffer.clone(),
+            odd: buffer.clone(),
+            waiting: 0,
+            output: buffer,
+        }
     }
 
     /// Takes an even number of samples, times `phasors` if there are any, and gives an even number.
@@ -61,7 +67,12 @@ impl Halfband {
         let filled = self.waiting + samples.len() / 2;
         let count = (filled + 1).saturating_sub(pairs) / 2 * 2;
         if count > 0 {
-            filter(cast_slice(&self.even), cast_slice(&self.odd), &self.taps, cast_slice_mut(&mut self.output[..count]));
+            filter(
+                cast_slice(&self.even),
+                cast_slice(&self.odd),
+                &self.taps,
+                cast_slice_mut(&mut self.output[..count]),
+            );
         }
         self.even.copy_within(count..filled, 0);
         self.odd.copy_within(count..pairs + filled, 0);

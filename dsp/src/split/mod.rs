@@ -42,23 +42,23 @@ struct Bank {
     headroom: Headroom,
     blanker: Blanker,
     channelizer: Channelizer,
-periodogram: Periodogram,
+    periodogram: Periodogram,
     frames: u64,
 }
 
 impl Bank {
     fn take(&mut self, block: Block<'_>, emit: &mut dyn FnMut(Frame)) {
         let samples = match block {
- Block::Input(samples) => return self.headroom.note(samples),
- Block::Output(samples) => samples,
-};
- self.blanker.push(samples, |clean| {
+            Block::Input(samples) => return self.headroom.note(samples),
+            Block::Output(samples) => samples,
+        };
+        self.blanker.push(samples, |clean| {
             self.channelizer.push(clean, |mut frame| {
                 (frame.peak, frame.clipped) = self.headroom.take();
                 // Here, while the samples are still in this core's cache.
-let channels = 0..frame.channels();
-self.periodogram.fill(&mut frame, channels);
-self.frames += 1;
+                let channels = 0..frame.channels();
+                self.periodogram.fill(&mut frame, channels);
+                self.frames += 1;
                 emit(frame);
             });
         });
@@ -73,7 +73,13 @@ impl Splitter {
         let pass_hz = from_center(grid.observed_hz.start())..=from_center(grid.observed_hz.end());
         let front = Front::new(grid.route, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz));
         let channelizer = Channelizer::new(grid.branches, grid.channels);
-        let bank = Bank { headroom: Headroom::default(), blanker: Blanker::new(grid.branches), channelizer, periodogram: Periodogram::new(), frames: 0 };
+        let bank = Bank {
+            headroom: Headroom::default(),
+            blanker: Blanker::new(grid.branches),
+            channelizer,
+            periodogram: Periodogram::new(),
+            frames: 0,
+        };
         let frames_per_sample = grid.tick_rate_hz() / FRAME_TICKS as f64 / config.sample_rate_hz;
         Ok(Self { front, bank, frames_per_sample, samples: 0 })
     }

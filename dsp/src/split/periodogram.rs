@@ -47,7 +47,8 @@ impl Periodogram {
     pub fn new() -> Self {
         let window = hann(FRAME_TICKS);
         let gain = f64::from(window.iter().map(|weight| weight * weight).sum::<f32>()) * FRAME_TICKS as f64;
-        let correction = |bin: usize| 1.0 / gain / channel_gain((bin as f64 - CHANNEL_BINS as f64 / 2.0) * BIN_HZ).powi(2);
+        let correction =
+            |bin: usize| 1.0 / gain / channel_gain((bin as f64 - CHANNEL_BINS as f64 / 2.0) * BIN_HZ).powi(2);
         Self {
             fft: Fft::forward(FRAME_TICKS),
             window: paired(window),

@@ -8,11 +8,10 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex32;
 
-
 use super::ratio::{Ratio, STOP_DB, transition_hz};
 use crate::fft::Fft;
-use crate::vector::{Mixer, add_weighted, paired, single, turned};
 use crate::fir;
+use crate::vector::{Mixer, add_weighted, paired, single, turned};
 
 /// Neighbouring input bins that stay neighbours in the output.
 struct Run {

@@ -63,61 +63,61 @@ pub fn paired(weights: impl IntoIterator<Item = f32>) -> Vec<f32> {
 }
 
 vectorised! {
-    pub fn sum(values: &[f32]) -> f32 {
-        reduce(values, |value| value, |a, b| a + b)
-    }
+pub fn sum(values: &[f32]) -> f32 {
+    reduce(values, |value| value, |a, b| a + b)
+}
 
-    pub fn sum_of_squares(values: &[f32]) -> f32 {
-        reduce(values, |value| value * value, |a, b| a + b)
-    }
+pub fn sum_of_squares(values: &[f32]) -> f32 {
+    reduce(values, |value| value * value, |a, b| a + b)
+}
 
-    /// The largest magnitude.
-    pub fn peak(values: &[f32]) -> f32 {
-        reduce(values, f32::abs, larger)
-    }
+/// The largest magnitude.
+pub fn peak(values: &[f32]) -> f32 {
+    reduce(values, f32::abs, larger)
+}
 
-    pub fn dot(a: &[f32], b: &[f32]) -> f32 {
-        let mut parts = [0.0; LANES];
-        let length = a.len().min(b.len());
-        let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
-        for (a, b) in a_blocks.iter().zip(b_blocks) {
-            for lane in 0..LANES {
-                parts[lane] += a[lane] * b[lane];
-            }
-        }
-        parts.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
-    }
-
-    pub fn powers(samples: &[Complex32], output: &mut [f32]) {
-        for (power, sample) in output.iter_mut().zip(samples) {
-            *power = sample.norm_sqr();
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let mut parts = [0.0; LANES];
+    let length = a.len().min(b.len());
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..LANES {
+            parts[lane] += a[lane] * b[lane];
         }
     }
+    parts.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}
 
-    /// `output = samples * weights`, with [`paired`] weights.
-    pub fn weigh(samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
-        let parts = cast_slice::<_, f32>(samples).iter().zip(weights);
-        for (output, (part, weight)) in cast_slice_mut::<_, f32>(output).iter_mut().zip(parts) {
-            *output = part * weight;
-        }
+pub fn powers(samples: &[Complex32], output: &mut [f32]) {
+    for (power, sample) in output.iter_mut().zip(samples) {
+        *power = sample.norm_sqr();
     }
+}
 
-    /// `output += samples * weights`, with [`paired`] weights.
-    pub fn add_weighted(samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
-        let parts = cast_slice::<_, f32>(samples).iter().zip(weights);
-        for (output, (part, weight)) in cast_slice_mut::<_, f32>(output).iter_mut().zip(parts) {
-            *output += part * weight;
-        }
+/// `output = samples * weights`, with [`paired`] weights.
+pub fn weigh(samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
+    let parts = cast_slice::<_, f32>(samples).iter().zip(weights);
+    for (output, (part, weight)) in cast_slice_mut::<_, f32>(output).iter_mut().zip(parts) {
+        *output = part * weight;
     }
+}
 
-    /// `output += values * scale`.
-    pub fn add_scaled(values: &[f32], scale: f32, output: &mut [f32]) {
-        for (output, value) in output.iter_mut().zip(values) {
-            *output += value * scale;
-        }
+/// `output += samples * weights`, with [`paired`] weights.
+pub fn add_weighted(samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
+    let parts = cast_slice::<_, f32>(samples).iter().zip(weights);
+    for (output, (part, weight)) in cast_slice_mut::<_, f32>(output).iter_mut().zip(parts) {
+        *output += part * weight;
     }
+}
 
+/// `output += values * scale`.
+pub fn add_scaled(values: &[f32], scale: f32, output: &mut [f32]) {
+    for (output, value) in output.iter_mut().zip(values) {
+        *output += value * scale;
     }
+}
+
+}
 
 /// Shifts samples in frequency. The phase is worked out afresh for each call, so it never drifts.
 pub struct Mixer {

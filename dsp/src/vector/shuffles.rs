@@ -70,7 +70,12 @@ mod avx {
     }
 
     #[target_feature(enable = "avx2")]
-    pub fn deal(samples: &[Complex32], phasors: Option<&[Complex32]>, even: &mut [Complex32], odd: &mut [Complex32]) -> usize {
+    pub fn deal(
+        samples: &[Complex32],
+        phasors: Option<&[Complex32]>,
+        even: &mut [Complex32],
+        odd: &mut [Complex32],
+    ) -> usize {
         let eights = samples.as_chunks::<8>().0;
         let outputs = even.as_chunks_mut::<4>().0.iter_mut().zip(odd.as_chunks_mut::<4>().0);
         for (index, (eight, (even, odd))) in eights.iter().zip(outputs).enumerate() {
@@ -79,7 +84,10 @@ mod avx {
                 let [first, second]: [__m256; 2] = cast(phasors.as_chunks::<8>().0[index]);
                 (low, high) = (multiply(low, first), multiply(high, second));
             }
-            let (front, back) = (_mm256_permute2f128_pd::<0x20>(cast(low), cast(high)), _mm256_permute2f128_pd::<0x31>(cast(low), cast(high)));
+            let (front, back) = (
+                _mm256_permute2f128_pd::<0x20>(cast(low), cast(high)),
+                _mm256_permute2f128_pd::<0x31>(cast(low), cast(high)),
+            );
             (*even, *odd) = (cast(_mm256_unpacklo_pd(front, back)), cast(_mm256_unpackhi_pd(front, back)));
         }
         4 * eights.len()
@@ -96,7 +104,8 @@ mod avx {
                 let at = 2 * quarter * width + pair;
                 let front = _mm256_set_m128d(cast(twos[at + width]), cast(twos[at]));
                 let back = _mm256_set_m128d(cast(twos[at + width + width / 2]), cast(twos[at + width / 2]));
-                (both[0][quarter], both[1][quarter]) = (_mm256_unpacklo_pd(front, back), _mm256_unpackhi_pd(front, back));
+                (both[0][quarter], both[1][quarter]) =
+                    (_mm256_unpacklo_pd(front, back), _mm256_unpackhi_pd(front, back));
             }
             columns.extend_from_slice(&cast::<_, [[Complex32; ROWS]; 2]>(both));
         }
@@ -111,7 +120,8 @@ mod tests {
     #[test]
     fn each_loop_gives_the_plain_result_at_every_length() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut random = |length: usize| -> Vec<_> { (0..length).map(|_| Complex32::new(rng.f32(), rng.f32())).collect() };
+        let mut random =
+            |length: usize| -> Vec<_> { (0..length).map(|_| Complex32::new(rng.f32(), rng.f32())).collect() };
         for half in 1..20 {
             let (samples, phasors, rows) = (random(2 * half), random(2 * half), random(ROWS * half));
             let mut rotated = samples.clone();
