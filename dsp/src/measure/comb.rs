@@ -190,7 +190,7 @@ impl Comb {
             let bass = (share_within(BASS_HZ) / 0.02).min(1.0);
             let carrier_score = votes * (1.0 + FAR_BONUS_PER_HZ * distance_hz - BASS_PENALTY * bass)
                 - (impossible + (unusual - 2.0).max(0.0)) * (votes / 4.0).max(1.0)
-                - unusual / (votes / 2.0).max(1.0);
+                - unusual / (votes * votes / 2.0).max(1.0);
             (
                 Sideband { upper, carrier_hz, votes, penalty, side_lead: 0.0, carrier_lead: 0.0 },
                 side_score,

@@ -11,7 +11,7 @@ fn stations_a_quarter_second_apart_stay_apart() {
     let start_s = |index: usize| 0.5 + 2.25 * index as f64;
     let over = |index: usize| {
         station(
-            place(2) + 37.0 * (index % 3) as f64 * 3.0,
+            place(2) + 55.0 * (index % 3) as f64,
             voice(modes[index], index % 3),
             start_s(index),
             2.0,
