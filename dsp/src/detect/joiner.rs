@@ -6,6 +6,7 @@ use super::over::Over;
 use crate::Mode;
 use crate::classify::SURE;
 use crate::grid::{FRAME_S, TICK_HZ};
+use crate::measure::Sideband;
 
 /// SSB pauses this long between phrases; a weak station's fade and the space between Morse words are no longer.
 const LONGEST_PAUSE_S: f64 = 1.2;
@@ -100,8 +101,13 @@ fn different_voices(earlier: &Over, later: &Over) -> bool {
         return false;
     }
     let Some(joint) = earlier.clone().joined(later.clone()).reading.sideband else { return false };
-    let disowns = |over: &Over, votes: f64| over.evidence.comb.votes_for(joint.carrier_hz) < 0.35 * votes;
-    disowns(earlier, first.votes) || disowns(later, second.votes)
+    let disowns = |over: &Over, own: Sideband| {
+        // Two monotones can agree on a third carrier, but it will be too near one of the voices.
+        let crowded =
+            over.evidence.profile.spread().is_some_and(|spread| joint.bass(&spread) > own.bass(&spread) + 0.1);
+        crowded || over.evidence.comb.votes_for(joint.carrier_hz) < 0.35 * own.votes
+    };
+    disowns(earlier, first) || disowns(later, second)
 }
 
 fn carries_on(earlier: &Over, later: &Over) -> bool {

@@ -76,6 +76,13 @@ pub struct Sideband {
     pub carrier_lead: f64,
 }
 
+impl Sideband {
+    /// The share of a spectrum that would be bass, or behind the carrier.
+    pub fn bass(&self, spread: &Spread) -> f64 {
+        spread.share_within(self.carrier_hz, self.upper, BASS_HZ)
+    }
+}
+
 vectorised! {
     /// The logarithm from the bits of the float, which is close enough to find a comb in.
     fn log_spectrum(powers: &[f32], floor: f32, output: &mut [Complex32]) {
@@ -177,9 +184,7 @@ impl Comb {
             let carrier_hz =
                 first_hz + (at as f64 + vertex(votes[at - 1], votes[at], votes[at + 1])) * RATE_HZ / CANDIDATES as f64;
             let upper = at < CANDIDATES / 2;
-            let share_within = |hz: f64| {
-                if upper { spread.share_below(carrier_hz + hz) } else { 1.0 - spread.share_below(carrier_hz - hz) }
-            };
+            let share_within = |hz| spread.share_within(carrier_hz, upper, hz);
             let (impossible, unusual) = implausibility(share_within);
             let votes = f64::from(votes[at]);
             let penalty = impossible + unusual;

@@ -96,7 +96,12 @@ pub struct Spread {
 }
 
 impl Spread {
-    pub fn share_below(&self, offset_hz: f64) -> f64 {
+    /// The share of the energy that is no further than `audio_hz` from a carrier, in its `upper` or lower sideband.
+    pub fn share_within(&self, carrier_hz: f64, upper: bool, audio_hz: f64) -> f64 {
+        if upper { self.share_below(carrier_hz + audio_hz) } else { 1.0 - self.share_below(carrier_hz - audio_hz) }
+    }
+
+    fn share_below(&self, offset_hz: f64) -> f64 {
         let bins = (offset_hz - self.first_hz) / BIN_HZ + 0.5;
         if bins < 1.0 { 0.0 } else { self.cumulative.get(bins as usize - 1).copied().unwrap_or(1.0) }
     }
