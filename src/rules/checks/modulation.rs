@@ -10,7 +10,9 @@ use crate::text::quantity::rounded;
 /// The limits are set for a test tone on a bench. Speech overshoots a set's limiter by about this share.
 const OFF_AIR_SHARE: f64 = 0.1;
 /// Off the air a lawful FM voice shows about -40 dBc next door, so only well above that is worth a finding.
-const NOTABLE_SPLATTER_DBC: f64 = -33.0;
+const NOTABLE_FM_SPLATTER_DBC: f64 = -33.0;
+/// AM and SSB have no such skirts of their own, and AM that is clipped hard shows only about -35 dBc.
+const NOTABLE_SPLATTER_DBC: f64 = -42.0;
 /// No lawful voice comes near this.
 const GROSS_SPLATTER_DBC: f64 = -18.0;
 
@@ -60,7 +62,8 @@ impl Case<'_> {
             "Power in the adjacent channel is {measured} dBc off the air, where a bench test allows {limit} dBc"
         );
         let reading = Reading { measured, limit, uncertainty: GROSS_SPLATTER_DBC - limit, unit: "dBc" };
-        (measured > limit.max(NOTABLE_SPLATTER_DBC))
+        let notable = if self.emission.mode == Mode::Fm { NOTABLE_FM_SPLATTER_DBC } else { NOTABLE_SPLATTER_DBC };
+        (measured > limit.max(notable))
             .then(|| self.finding(Kind::Splatter, Strength::GuardBand, Some(reading), &claim))
     }
 }

@@ -79,7 +79,7 @@ fn modulation_is_judged_with_room_for_what_the_air_adds() {
     let (cept, us) = (judge(""), judge("--plan us"));
     let deviation = |hz| emission(CHANNEL_19_HZ, Mode::Fm, |fm| fm.deviation_hz = Some(hz));
     let depth = |depth| emission(CHANNEL_19_HZ, Mode::Am, |am| am.am_depth = Some(depth));
-    let adjacent = |dbc| emission(CHANNEL_19_HZ, Mode::Am, |am| am.adjacent_power_dbc = Some(dbc));
+    let adjacent = |mode, dbc| emission(CHANNEL_19_HZ, mode, |over| over.adjacent_power_dbc = Some(dbc));
     let cases = [
         (&cept, deviation(1990.0), ""),
         (&cept, deviation(2150.0), "suspect over_deviation"),
@@ -88,9 +88,13 @@ fn modulation_is_judged_with_room_for_what_the_air_adds() {
         (&cept, depth(1.4), "suspect over_modulation"),
         (&us, depth(1.05), "suspect over_modulation"),
         (&us, depth(1.4), "violation over_modulation"),
-        (&cept, adjacent(-40.0), ""),
-        (&cept, adjacent(-25.0), "suspect splatter"),
-        (&cept, adjacent(-15.0), "violation splatter"),
+        (&cept, adjacent(Mode::Fm, -40.0), ""),
+        (&cept, adjacent(Mode::Fm, -30.0), "suspect splatter"),
+        (&cept, adjacent(Mode::Am, -44.0), ""),
+        (&cept, adjacent(Mode::Am, -40.0), "suspect splatter"),
+        (&us, adjacent(Mode::Am, -40.0), ""),
+        (&cept, adjacent(Mode::Am, -25.0), "suspect splatter"),
+        (&cept, adjacent(Mode::Am, -15.0), "violation splatter"),
     ];
     for (judge, emission, expected) in cases {
         assert_eq!(verdicts(judge, &emission), expected, "{emission:?}");
