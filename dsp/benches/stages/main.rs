@@ -24,8 +24,8 @@ fn split(rate_hz: f64, samples: &[[u8; 2]], mut emit: impl FnMut(Frame)) {
 /// Analyses the frames that `feed` gives.
 fn analyze(rate_hz: f64, feed: impl FnOnce(&mut dyn FnMut(Frame))) -> Analyzer {
     let mut analyzer = Analyzer::new(&config(rate_hz)).unwrap();
-    feed(&mut |frame| analyzer.push(frame, |observation| drop(black_box(observation))));
-    analyzer.finish(|observation| drop(black_box(observation)));
+    feed(&mut |frame| analyzer.push(frame, |observation| _ = black_box(observation)));
+    analyzer.finish(|observation| _ = black_box(observation));
     analyzer
 }
 

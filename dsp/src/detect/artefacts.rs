@@ -223,8 +223,7 @@ pub fn examine(
     parents.sort_by(|a, b| b.over_own.total_cmp(&a.over_own));
 
     let energy = power * chunk.seconds();
-    let sign =
-        |source_hz: Option<f64>| source_hz.map_or(Sign::default(), |source_hz| Sign { energy: energy, source_hz });
+    let sign = |source_hz: Option<f64>| source_hz.map_or(Sign::default(), |source_hz| Sign { energy, source_hz });
     let caused_by = |test: &dyn Fn(&Parent, f64) -> bool| {
         sign(
             parents
@@ -237,7 +236,7 @@ pub fn examine(
     let clipped = 4 * clipped_frames > frames.end - frames.start;
     let mirror_hz = 2.0 * band.history.grid.dc_hz - chunk.center_hz;
     Suspicion {
-        energy: energy,
+        energy,
         clipped_frames,
         image: sign(is_image(band, tuner, chunk, mirror_hz).then_some(mirror_hz)),
         product: sign(product_of(band, chunk, own, &parents, clipped)),

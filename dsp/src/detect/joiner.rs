@@ -100,6 +100,12 @@ fn different_voices(earlier: &Over, later: &Over) -> bool {
     if first.upper == second.upper && !(is_phrase(earlier) && is_phrase(later)) {
         return false;
     }
+    let accepts = |over: &Over, own: Sideband, other: Sideband| {
+        own.upper == other.upper && over.evidence.comb.votes_for(other.carrier_hz) > 0.7 * own.votes
+    };
+    if accepts(earlier, first, second) || accepts(later, second, first) {
+        return false;
+    }
     let Some(joint) = earlier.clone().joined(later.clone()).reading.sideband else { return false };
     let disowns = |over: &Over, own: Sideband| {
         // Two monotones can agree on a third carrier, but it will be too near one of the voices.

@@ -99,15 +99,15 @@ mod avx {
         let twos = rows.as_chunks::<2>().0;
         let pairs = if width.is_multiple_of(2) { count / 2 } else { 0 };
         for pair in 0..pairs {
-            let mut both = [[_mm256_setzero_pd(); ROWS / 4]; 2];
+            let (mut left, mut right) = ([_mm256_setzero_pd(); ROWS / 4], [_mm256_setzero_pd(); ROWS / 4]);
             for quarter in 0..ROWS / 4 {
                 let at = 2 * quarter * width + pair;
                 let front = _mm256_set_m128d(cast(twos[at + width]), cast(twos[at]));
                 let back = _mm256_set_m128d(cast(twos[at + width + width / 2]), cast(twos[at + width / 2]));
-                (both[0][quarter], both[1][quarter]) =
-                    (_mm256_unpacklo_pd(front, back), _mm256_unpackhi_pd(front, back));
+                (left[quarter], right[quarter]) = (_mm256_unpacklo_pd(front, back), _mm256_unpackhi_pd(front, back));
             }
-            columns.extend_from_slice(&cast::<_, [[Complex32; ROWS]; 2]>(both));
+            columns.push(cast(left));
+            columns.push(cast(right));
         }
         2 * pairs
     }
