@@ -50,7 +50,7 @@ impl Analyzer {
     /// Not generic, so that it is compiled here, with this crate's optimisation, whoever calls it.
     fn take(&mut self, frame: Frame, emit: &mut dyn FnMut(Observation)) {
         assert_eq!(
-            frame.channels(),
+            frame.channels.len(),
             self.band.history.grid.channels,
             "the splitter and the analyzer must share a config"
         );

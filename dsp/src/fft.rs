@@ -5,9 +5,11 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
+use crate::vector::{Aligned, zeroed};
+
 pub struct Fft {
     plan: Arc<dyn rustfft::Fft<f32>>,
-    scratch: Vec<Complex32>,
+    scratch: Aligned<Complex32>,
 }
 
 impl Fft {
@@ -21,7 +23,7 @@ impl Fft {
 
     fn new(length: usize, direction: FftDirection) -> Self {
         let plan = FftPlanner::new().plan_fft(length, direction);
-        Self { scratch: vec![Complex32::ZERO; plan.get_inplace_scratch_len()], plan }
+        Self { scratch: zeroed(plan.get_inplace_scratch_len()), plan }
     }
 
     /// Transforms each run of the FFT's length in place, without scaling.

@@ -1,5 +1,7 @@
 //! Input samples in the forms that radios deliver.
 
+use std::ops::Range;
+
 use num_complex::Complex32;
 
 /// A block of I/Q pairs. Integers are passed as they are, because the front end decodes them
@@ -18,6 +20,15 @@ pub enum Samples<'a> {
 }
 
 impl Samples<'_> {
+    pub(crate) fn slice(self, range: Range<usize>) -> Self {
+        match self {
+            Self::U8(pairs) => Self::U8(&pairs[range]),
+            Self::I8(pairs) => Self::I8(&pairs[range]),
+            Self::I16(pairs) => Self::I16(&pairs[range]),
+            Self::F32(pairs) => Self::F32(&pairs[range]),
+        }
+    }
+
     /// The number of I/Q pairs.
     pub fn len(&self) -> usize {
         match self {

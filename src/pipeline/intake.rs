@@ -1,5 +1,7 @@
 //! The first thread: reads the source and splits it into frames.
 
+use std::time::{Duration, Instant};
+
 use anyhow::anyhow;
 use cbmon_dsp::{Config, ConfigError, Frame, Samples, Splitter};
 use crossbeam_channel::{Receiver, Sender};
@@ -8,6 +10,11 @@ use super::Remote;
 use crate::event::Gap;
 use crate::rules::Judge;
 use crate::source::{Control, Input, InputInfo, InputKind, Source, Tuning};
+
+/// Waking the other thread costs as much as a frame does, so frames that come faster than anyone
+/// could watch them are sent several at a time.
+const BATCH_FRAMES: usize = 12;
+const BATCH_TIME: Duration = Duration::from_millis(5);
 
 /// What the first thread tells the second. A stretch is input with no gap or retune in it.
 pub enum Message {
@@ -56,6 +63,9 @@ pub struct Intake {
     stretch: Stretch,
     stretch_start_s: f64,
     stretch_samples: u64,
+    /// Frames not yet sent, and when anything last was.
+    batch: Vec<Frame>,
+    sent_at: Instant,
     unheard: bool,
 }
 
@@ -68,6 +78,8 @@ impl Intake {
             stretch: Stretch::None,
             stretch_start_s: info.start_s,
             stretch_samples: 0,
+            batch: Vec::new(),
+            sent_at: Instant::now(),
             unheard: false,
         }
     }
@@ -118,7 +130,7 @@ impl Intake {
                     self.send(Message::Trouble(cause));
                 }
                 Input::Notice(text) => self.send(Message::Notice(text)),
-                Input::Retune(_) | Input::Idle => {}
+                Input::Retune(_) | Input::Idle => self.send_batch(),
                 Input::End => break,
             }
         }
@@ -131,10 +143,9 @@ impl Intake {
         }
         self.stretch_samples += samples.len() as u64;
         if let Stretch::Running(splitter) = &mut self.stretch {
-            let mut frames = Vec::new();
-            splitter.push(samples, |frame| frames.push(frame));
-            if !frames.is_empty() {
-                self.send(Message::Frames(frames));
+            splitter.push(samples, |frame| self.batch.push(frame));
+            if self.batch.len() >= BATCH_FRAMES || self.sent_at.elapsed() >= BATCH_TIME {
+                self.send_batch();
             }
         }
     }
@@ -161,9 +172,7 @@ impl Intake {
         match std::mem::replace(&mut self.stretch, Stretch::None) {
             Stretch::None => return,
             Stretch::Running(splitter) => {
-                let mut frames = Vec::new();
-                splitter.finish(|frame| frames.push(frame));
-                self.send(Message::Frames(frames));
+                splitter.finish(|frame| self.batch.push(frame));
                 self.send(Message::StretchEnds { at_s: end_s });
             }
             Stretch::Elsewhere => self.send(Message::Gap(Gap { start_s, end_s, cause: "tuned away".into() })),
@@ -171,7 +180,15 @@ impl Intake {
         self.stretch_start_s = end_s;
     }
 
+    fn send_batch(&mut self) {
+        if !self.batch.is_empty() {
+            self.unheard |= self.messages.send(Message::Frames(std::mem::take(&mut self.batch))).is_err();
+            self.sent_at = Instant::now();
+        }
+    }
+
     fn send(&mut self, message: Message) {
+        self.send_batch();
         self.unheard |= self.messages.send(message).is_err();
     }
 }

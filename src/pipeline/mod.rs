@@ -19,7 +19,7 @@ use crate::rules::Judge;
 use crate::source::{Control, Source};
 
 /// Batches of frames in flight. Few, so that they are still in the cache when they are analysed.
-const BATCHES_IN_FLIGHT: usize = 4;
+const BATCHES_IN_FLIGHT: usize = 2;
 const CONTROLS_IN_FLIGHT: usize = 64;
 
 /// Steers a running pipeline from another thread.

@@ -60,10 +60,8 @@ impl DcRemover {
 
     fn reading(&self, frame: &Frame, index: u64) -> Option<Complex32> {
         let &(channel, gain) = self.channels.first()?;
-        let runs = frame.channel(channel).zip(self.probe.chunks_exact(FRAME_TICKS / Frame::RUNS));
-        let sum: Complex32 = runs
-            .map(|(run, probe)| run.iter().zip(probe).map(|(sample, probe)| sample * probe).sum::<Complex32>())
-            .sum();
+        let sum: Complex32 =
+            frame.channels[channel].samples.iter().zip(&self.probe).map(|(sample, probe)| sample * probe).sum();
         Some(sum * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
     }
 
@@ -91,10 +89,12 @@ impl DcRemover {
     pub fn remove(&mut self, frame: &mut Frame, index: u64) {
         let offset = self.offset * self.phasor(index);
         for &(channel, gain) in &self.channels {
-            for (run, tone) in frame.channel_mut(channel).zip(self.tone.chunks_exact(FRAME_TICKS / Frame::RUNS)) {
-                run.iter_mut().zip(tone).for_each(|(sample, tone)| *sample -= offset * gain * tone);
-            }
+            frame.channels[channel]
+                .samples
+                .iter_mut()
+                .zip(&self.tone)
+                .for_each(|(sample, tone)| *sample -= offset * gain * tone);
+            self.periodogram.update(frame, channel);
         }
-        self.periodogram.fill(frame, self.channels.iter().map(|&(channel, _)| channel));
     }
 }

@@ -47,7 +47,7 @@ pub struct Floor {
 
 vectorised! {
     /// The least or the greatest of each run of `width` values, by doubling the run.
-    fn extremes(values: &[f32], width: usize, greatest: bool) -> Vec<f32> {
+    fn extremes(_: S, values: &[f32], width: usize, greatest: bool) -> Vec<f32> {
         let sign = if greatest { 1.0 } else { -1.0 };
         let mut runs: Vec<f32> = values.iter().map(|value| value * sign).collect();
         let mut covered = 1;
@@ -58,6 +58,10 @@ vectorised! {
         }
         runs.iter().map(|value| value * sign).collect()
     }
+}
+
+fn total([a, b, c, d, e, f, g, h]: [f32; GROUP_CELLS]) -> f32 {
+    ((a + e) + (b + f)) + ((c + g) + (d + h))
 }
 
 /// What is left when every peak narrower than `OPENING_PAIRS` is cut off.
@@ -124,7 +128,7 @@ impl Floor {
     fn read_level(&mut self, cells: &[f32]) -> f32 {
         let groups = cells.as_chunks::<GROUP_CELLS>().0;
         self.ratios.clear();
-        self.ratios.extend(self.idle_groups.iter().map(|&(group, scale)| groups[group].iter().sum::<f32>() * scale));
+        self.ratios.extend(self.idle_groups.iter().map(|&(group, scale)| total(groups[group]) * scale));
         if self.ratios.is_empty() {
             return self.smooth_level;
         }

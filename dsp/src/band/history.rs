@@ -50,17 +50,14 @@ impl History {
     }
 
     /// Fills `output` with a channel's samples from tick `first` on; silence where none are kept.
-    /// `first` and the length are whole runs of a frame.
+
     pub(crate) fn copy(&self, channel: usize, first: i64, output: &mut [Complex32]) {
         let (mut tick, mut rest) = (first, output);
         while !rest.is_empty() {
             let skipped = tick.rem_euclid(FRAME_TICKS as i64) as usize;
             let (part, later) = rest.split_at_mut((FRAME_TICKS - skipped).min(rest.len()));
             match u64::try_from(tick).ok().and_then(|tick| self.frame(tick / FRAME_TICKS as u64)) {
-                Some(frame) => {
-                    let runs = frame.channel(channel).skip(skipped * Frame::RUNS / FRAME_TICKS);
-                    part.as_chunks_mut().0.iter_mut().zip(runs).for_each(|(slot, run)| *slot = *run);
-                }
+                Some(frame) => part.copy_from_slice(&frame.channels[channel].samples[skipped..][..part.len()]),
                 None => part.fill(Complex32::ZERO),
             }
             tick += part.len() as i64;

@@ -15,6 +15,7 @@ pub use tuner::Tuner;
 use std::ops::Range;
 
 use crate::grid::CELL_HZ;
+use crate::vector::weighted_sum;
 
 /// The detector's cells are 4 Hann-windowed bins: each has this much of the variance of one bin
 /// when many are added up.
@@ -32,9 +33,8 @@ impl Band {
     pub fn mean_cells(&self, frames: Range<u64>, cells: Range<usize>) -> (Vec<f32>, Vec<f32>) {
         let share = 1.0 / (frames.end - frames.start).max(1) as f32;
         let mut power = vec![0.0; cells.len()];
-        for frame in frames.clone() {
-            crate::vector::add_scaled(&self.spectrogram.cells(frame)[cells.clone()], share, &mut power);
-        }
+        let rows: Vec<_> = frames.clone().map(|frame| (&self.spectrogram.cells(frame)[cells.clone()], share)).collect();
+        weighted_sum(&rows, &mut power);
         let level = frames.map(|frame| self.floor.level(frame)).sum::<f32>() * share;
         (power, self.floor.shape()[cells].iter().map(|noise| noise * level).collect())
     }

@@ -11,9 +11,9 @@ use num_complex::Complex32;
 use super::History;
 use crate::fft::Fft;
 use crate::fir::smooth_step;
-use crate::grid::{FRAME_TICKS, SPACING_HZ, TICK_HZ};
-use crate::split::{Frame, channel_gain};
-use crate::vector::{Mixer, add_weighted, turned};
+use crate::grid::{SPACING_HZ, TICK_HZ};
+use crate::split::channel_gain;
+use crate::vector::{Aligned, Mixer, add_weighted, turned, zeroed};
 
 const BLOCK_TICKS: usize = 1024;
 /// What the filter spoils at each end of a block; its tail is 85 dB down by then.
@@ -41,8 +41,8 @@ pub struct Tuner {
     /// Undoes the channel filter and the FFT's gain, by distance from the channel's centre.
     equalizer: Vec<f32>,
     skirt: Vec<f32>,
-    channel: Vec<Complex32>,
-    block: Vec<Complex32>,
+    channel: Aligned<Complex32>,
+    block: Aligned<Complex32>,
 }
 
 impl Tuner {
@@ -64,8 +64,8 @@ impl Tuner {
             inverse: Fft::inverse(BLOCK_TICKS * samples_per_tick),
             equalizer: (0..=CLEAN_BINS).map(correction).collect(),
             skirt: (0..=SKIRT_BINS).map(|bin| smooth_step(bin as f64 / SKIRT_BINS as f64) as f32).collect(),
-            channel: vec![Complex32::ZERO; BLOCK_TICKS],
-            block: vec![Complex32::ZERO; BLOCK_TICKS * samples_per_tick],
+            channel: zeroed(BLOCK_TICKS),
+            block: zeroed(BLOCK_TICKS * samples_per_tick),
         }
     }
 
@@ -107,7 +107,7 @@ impl Tuner {
         let mixer = Mixer::new(-residue_hz / TICK_HZ / self.samples_per_tick as f64);
         let mut tick = ticks.start;
         while tick < ticks.end {
-            let first = (tick - tick % (FRAME_TICKS / Frame::RUNS) as u64) as i64 - MARGIN_TICKS as i64;
+            let first = tick as i64 - MARGIN_TICKS as i64;
             self.block.fill(Complex32::ZERO);
             for (channel, runs) in &parts {
                 history.copy(*channel, first, &mut self.channel);
@@ -117,9 +117,9 @@ impl Tuner {
                 }
             }
             self.inverse.run(&mut self.block);
-            let skipped = (tick as i64 - first) as usize;
-            let count = (BLOCK_TICKS - MARGIN_TICKS - skipped).min((ticks.end - tick) as usize);
-            let fresh = &mut self.block[skipped * self.samples_per_tick..(skipped + count) * self.samples_per_tick];
+
+            let count = (BLOCK_TICKS - 2 * MARGIN_TICKS).min((ticks.end - tick) as usize);
+            let fresh = &mut self.block[MARGIN_TICKS * self.samples_per_tick..][..count * self.samples_per_tick];
             let whole_bins = (center_bin * first.rem_euclid(BLOCK_TICKS as i64)) as f64 / BLOCK_TICKS as f64;
             mixer.mix(fresh, turned(-whole_bins.fract() - residue_hz / TICK_HZ * tick as f64) * f64::from(gain));
             output.extend_from_slice(fresh);
@@ -140,24 +140,21 @@ impl Tuner {
         let skirt = |bins_left: i64| self.skirt[bins_left.min(SKIRT_BINS) as usize];
         let part = |channel: i64| {
             let middle = channel * CHANNEL_BINS;
-            let mut runs: Vec<Run> = Vec::new();
-            for bin in (center_bin - reach).max(middle - extent) + 1..(center_bin + reach).min(middle + extent) {
+            let weight = |bin: i64| {
+                let distance = (bin - middle).abs();
+                [self.equalizer[distance as usize] * skirt(extent - distance) * skirt(reach - (bin - center_bin).abs());
+                    2]
+            };
+            let (mut bin, end) =
+                ((center_bin - reach).max(middle - extent) + 1, (center_bin + reach).min(middle + extent));
+            let mut runs = Vec::new();
+            while bin < end {
                 let (from, to) =
                     (bin.rem_euclid(BLOCK_TICKS as i64), (bin - center_bin).rem_euclid(self.block.len() as i64));
-                if runs.is_empty() || from == 0 || to == 0 {
-                    runs.push(Run {
-                        from: from as usize,
-                        to: to as usize,
-                        weights: Vec::with_capacity(2 * BLOCK_TICKS),
-                    });
-                }
-                let distance = (bin - middle).abs();
-                let weight = self.equalizer[distance as usize]
-                    * skirt(extent - distance)
-                    * skirt(reach - (bin - center_bin).abs());
-                if let Some(run) = runs.last_mut() {
-                    run.weights.extend([weight; 2]);
-                }
+                let count = (end - bin).min(BLOCK_TICKS as i64 - from).min(self.block.len() as i64 - to);
+                let weights = (bin..bin + count).map(weight).collect::<Vec<_>>().into_flattened();
+                runs.push(Run { from: from as usize, to: to as usize, weights });
+                bin += count;
             }
             (channel as usize, runs)
         };

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::burst::Footprint;
 use crate::band::Band;
 use crate::grid::CELL_HZ;
-use crate::vector::{add_scaled, vectorised};
+use crate::vector::{filter, vectorised, weighted_sum};
 
 const STEP_FRAMES: u64 = 4;
 const STEPS: usize = 5;
@@ -47,25 +47,21 @@ pub struct Scanner {
 }
 
 vectorised! {
-    fn divide(values: &mut [f32], by: &[f32]) {
-        values.iter_mut().zip(by).for_each(|(value, by)| *value /= by);
-    }
+fn divide(_: S, values: &mut [f32], by: &[f32]) {
+    values.iter_mut().zip(by).for_each(|(value, by)| *value /= by);
+}
 
-    /// The mean of `2 * REACH + 1` cells around each; at the ends, of the nearest whole run.
-    fn smooth<const REACH: usize>(cells: &[f32], output: &mut Vec<f32>) {
-        output.clear();
-        output.resize(cells.len(), 1.0);
-        let Some(count) = cells.len().checked_sub(2 * REACH).filter(|&count| count > 0) else { return };
-        let inner = &mut output[REACH..REACH + count];
-        inner.copy_from_slice(&cells[..count]);
-        for shift in 1..=2 * REACH {
-            inner.iter_mut().zip(&cells[shift..]).for_each(|(sum, cell)| *sum += cell);
-        }
-        inner.iter_mut().for_each(|sum| *sum /= (2 * REACH + 1) as f32);
-        let (first, last) = (inner[0], inner[count - 1]);
-        output[..REACH].fill(first);
-        output[REACH + count..].fill(last);
-    }
+}
+
+/// The mean of `2 * reach + 1` cells around each; at the ends, of the nearest whole run.
+fn smooth(cells: &[f32], reach: usize, output: &mut Vec<f32>) {
+    output.resize(cells.len(), 1.0);
+    let Some(count) = cells.len().checked_sub(2 * reach).filter(|&count| count > 0) else { return };
+    let inner = &mut output[reach..reach + count];
+    filter(cells, &vec![1.0 / (2 * reach + 1) as f32; 2 * reach + 1], inner);
+    let (first, last) = (inner[0], inner[count - 1]);
+    output[..reach].fill(first);
+    output[reach + count..].fill(last);
 }
 
 impl Scanner {
@@ -84,15 +80,10 @@ impl Scanner {
         while self.scanned + STEP_FRAMES <= band.spectrogram.frames().end {
             let mut step =
                 if self.steps.len() == STEPS { self.steps.pop_front().unwrap_or_default() } else { Vec::new() };
-            step.clear();
+
             step.resize(band.spectrogram.cell_count(), 0.0);
-            for frame in self.scanned..self.scanned + STEP_FRAMES {
-                add_scaled(
-                    band.spectrogram.cells(frame),
-                    1.0 / (STEP_FRAMES as f32 * band.floor.level(frame)),
-                    &mut step,
-                );
-            }
+            let row = |frame| (band.spectrogram.cells(frame), 1.0 / (STEP_FRAMES as f32 * band.floor.level(frame)));
+            weighted_sum(&(self.scanned..self.scanned + STEP_FRAMES).map(row).collect::<Vec<_>>(), &mut step);
             divide(&mut step, band.floor.shape());
             self.steps.push_back(step);
             self.scanned += STEP_FRAMES;
@@ -115,13 +106,11 @@ impl Scanner {
     }
 
     fn find_peaks(&mut self) {
-        self.mean.clear();
         self.mean.resize(self.steps[0].len(), 0.0);
-        for step in &self.steps {
-            add_scaled(step, 1.0 / self.steps.len() as f32, &mut self.mean);
-        }
-        smooth::<{ WIDTHS[0].0 }>(&self.mean, &mut self.smoothed[0]);
-        smooth::<{ WIDTHS[1].0 }>(&self.mean, &mut self.smoothed[1]);
+        let rows: Vec<_> = self.steps.iter().map(|step| (&step[..], 1.0 / self.steps.len() as f32)).collect();
+        weighted_sum(&rows, &mut self.mean);
+        smooth(&self.mean, WIDTHS[0].0, &mut self.smoothed[0]);
+        smooth(&self.mean, WIDTHS[1].0, &mut self.smoothed[1]);
         self.peaks.clear();
         for width in (0..WIDTHS.len()).rev() {
             let (values, threshold, first) = (&self.smoothed[width], self.threshold(width), self.peaks.len());

@@ -11,7 +11,7 @@ use super::peaks::Peaks;
 use super::purity::Purity;
 use super::{Chunk, Estimate, FLOOR_ERROR, Meters, additive, share, strongest, vertex};
 use crate::grid::{BIN_HZ, FRAME_TICKS, TICK_HZ};
-use crate::vector::{Mixer, peak, vectorised};
+use crate::vector::{Mixer, peak, vectorised, vectors};
 
 /// The carrier is sought at an eighth of the tick rate, this far from the centre of power.
 const DECIMATION: usize = 8;
@@ -82,21 +82,21 @@ additive!(Carrier {
 });
 
 vectorised! {
-    fn sums_of<const RUN: usize>(samples: &[Complex32]) -> Vec<Complex32> {
-        let sum = |run: &[Complex32; RUN]| {
-            let mut parts = [0.0; 8];
-            for quad in bytemuck::cast_slice::<_, [f32; 8]>(run) {
-                for lane in 0..8 {
-                    parts[lane] += quad[lane];
-                }
+    /// The sum of each `run` samples, a multiple of 8.
+    fn sums_of(simd: S, samples: &[Complex32], run: usize) -> Vec<Complex32> {
+        let mut sums = vec![Complex32::ZERO; samples.len() / run];
+        for (sum, run) in sums.iter_mut().zip(samples.chunks_exact(run)) {
+            let mut parts = simd.splat_c32s(Complex32::ZERO);
+            for &samples in vectors(run) {
+                parts = simd.add_c32s(parts, samples);
             }
-            Complex32::new((parts[0] + parts[4]) + (parts[2] + parts[6]), (parts[1] + parts[5]) + (parts[3] + parts[7]))
-        };
-        samples.as_chunks::<RUN>().0.iter().map(sum).collect()
+            *sum = simd.reduce_sum_c32s(parts);
+        }
+        sums
     }
 
     /// Turns each step of `samples` back by the carrier's phase and takes the carrier away.
-    fn refer(samples: &mut [Complex32], carrier: &[Complex32]) {
+    fn refer(_: S, samples: &mut [Complex32], carrier: &[Complex32]) {
         for (step, run) in samples.as_chunks_mut::<STEP>().0.iter_mut().enumerate() {
             let at = carrier[step];
             let slope = (carrier[(step + 1).min(carrier.len() - 1)] - carrier[step.saturating_sub(1)]) / (2 * STEP) as f32;
@@ -111,7 +111,7 @@ vectorised! {
 
 /// The strongest line near the centre, as an offset from it.
 fn line_hz(chunk: &Chunk, meters: &mut Meters) -> f64 {
-    let mut spectrum = sums_of::<DECIMATION>(&chunk.samples);
+    let mut spectrum = sums_of(&chunk.samples, DECIMATION);
     spectrum.resize(SEARCH_FFT, Complex32::ZERO);
     meters.fft_2048.run(&mut spectrum);
     let bin_hz = TICK_HZ / (DECIMATION * SEARCH_FFT) as f64;
@@ -125,7 +125,7 @@ fn line_hz(chunk: &Chunk, meters: &mut Meters) -> f64 {
 
 /// The carrier's phasor at each step, through a triangular window.
 fn follow(samples: &[Complex32]) -> Vec<Complex32> {
-    let sums = sums_of::<STEP>(samples);
+    let sums = sums_of(samples, STEP);
     let smoothed = |step: usize| {
         let near = step.saturating_sub(SMOOTHING - 1)..(step + SMOOTHING).min(sums.len());
         let (sum, weights) = near.fold((Complex32::ZERO, 0.0), |(sum, weights), other| {

@@ -85,7 +85,7 @@ impl Sideband {
 
 vectorised! {
     /// The logarithm from the bits of the float, which is close enough to find a comb in.
-    fn log_spectrum(powers: &[f32], floor: f32, output: &mut [Complex32]) {
+    fn log_spectrum(_: S, powers: &[f32], floor: f32, output: &mut [Complex32]) {
         let base = floor.to_bits() as i32;
         for (output, power) in output.iter_mut().zip(powers) {
             *output = Complex32::from(((power + floor).to_bits() as i32 - base) as f32 / (1 << 23) as f32);
@@ -106,12 +106,19 @@ fn implausibility(share_within: impl Fn(f64) -> f64) -> (f64, f64) {
     (outside, late + top_heavy)
 }
 
+/// The phase that a frequency gains in each of the `FINE_PERIODS`.
+fn turns(frequency_hz: f64) -> impl Iterator<Item = Complex64> {
+    let step = turned(frequency_hz / FINE_RATE_HZ);
+    let first = turned(frequency_hz / FINE_RATE_HZ * FINE_PERIODS.start as f64);
+    std::iter::successors(Some(first), move |phasor| Some(phasor * step))
+}
+
 impl Comb {
     pub fn measure(chunk: &Chunk, meters: &mut Meters) -> Self {
         let padding = || std::iter::repeat_n(Complex32::ZERO, WINDOW / 4);
         let samples: Vec<Complex32> =
             padding().chain(chunk.samples.iter().step_by(2).copied()).chain(padding()).collect();
-        let window = crate::vector::paired(meters.speech_window.iter().copied());
+
         let bin_noise = 0.375 * WINDOW as f32 * (RATE_HZ / chunk.noise_bandwidth_hz) as f32;
         let loudest = chunk.blocks.iter().map(|block| block.power).fold(0.0, larger);
         let (mut spectrum, mut bins) = ([Complex32::ZERO; FFT], [0.0; FFT]);
@@ -123,7 +130,7 @@ impl Comb {
             if sum(middle) < middle.len() as f32 * larger(1.1, QUIET_FRAME * loudest) {
                 continue;
             }
-            crate::vector::weigh(frame, &window, &mut spectrum);
+            crate::vector::weigh(frame, &meters.speech_window, &mut spectrum);
             spectrum[WINDOW..].fill(Complex32::ZERO);
             meters.fft_512.run(&mut spectrum);
             powers(&spectrum, &mut bins);
@@ -145,11 +152,9 @@ impl Comb {
             }
             variance += f64::from(weights * weights) / 2.0;
         }
-        let referred = |period: usize| {
-            Complex64::new(phasors[period].re.into(), phasors[period].im.into())
-                * turned(-chunk.center_hz * period as f64 / FINE_RATE_HZ)
-        };
-        Self { phasors: Phasors(FINE_PERIODS.map(referred).collect()), variance }
+        let referred = phasors[FINE_PERIODS].iter().zip(turns(-chunk.center_hz));
+        let referred = referred.map(|(phasor, turn)| Complex64::new(phasor.re.into(), phasor.im.into()) * turn);
+        Self { phasors: Phasors(referred.collect()), variance }
     }
 
     /// The votes for each frequency from `first_hz` up.
@@ -157,8 +162,8 @@ impl Comb {
         static INVERSE: LazyLock<Arc<dyn rustfft::Fft<f32>>> =
             LazyLock::new(|| rustfft::FftPlanner::new().plan_fft_inverse(VOTE_FFT));
         let mut votes = vec![Complex32::ZERO; VOTE_FFT];
-        for (period, phasor) in FINE_PERIODS.zip(&self.phasors.0) {
-            votes[period] = single(phasor * turned(first_hz * period as f64 / FINE_RATE_HZ) / self.variance.sqrt());
+        for ((vote, phasor), turn) in votes[FINE_PERIODS].iter_mut().zip(&self.phasors.0).zip(turns(first_hz)) {
+            *vote = single(phasor * turn / self.variance.sqrt());
         }
         INVERSE.process(&mut votes);
         votes[..CANDIDATES].iter().map(|vote| vote.re).collect()
@@ -166,9 +171,7 @@ impl Comb {
 
     /// The votes for one carrier.
     pub fn votes_for(&self, carrier_hz: f64) -> f64 {
-        let votes = FINE_PERIODS
-            .zip(&self.phasors.0)
-            .map(|(period, phasor)| (phasor * turned(carrier_hz * period as f64 / FINE_RATE_HZ)).re);
+        let votes = self.phasors.0.iter().zip(turns(carrier_hz)).map(|(phasor, turn)| (phasor * turn).re);
         super::share(votes.sum(), self.variance.sqrt())
     }
 

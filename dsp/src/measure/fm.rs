@@ -11,7 +11,7 @@ use super::squelch::{self, Squelch};
 use super::{Chunk, Meters, additive, share};
 use crate::fir;
 use crate::grid::{FRAME_TICKS, TICK_HZ};
-use crate::vector::{add_scaled, dot, peak, sum, vectorised};
+use crate::vector::{decimate, filter, peak, sum, vectorised};
 
 /// Below this power over the noise, clicks bury whatever the discriminator could tell.
 const LEAST_SIGNAL: f64 = 1.0;
@@ -43,13 +43,16 @@ impl Filters {
         };
         let audio_noise = (0..250).map(|step| noise_at(f64::from(step) * step_hz) * step_hz).sum::<f64>().sqrt();
         let single = |taps: Vec<f64>| taps.into_iter().map(|tap| tap as f32).collect();
-        Self { audio: single(audio), audio_noise, sub_audio: single(fir::low_pass(63, 400.0 / TICK_HZ, 50.0)) }
+        let mut sub_audio = fir::low_pass(63, 400.0 / TICK_HZ, 50.0);
+        // To whole vectors.
+        sub_audio.push(0.0);
+        Self { audio: single(audio), audio_noise, sub_audio: single(sub_audio) }
     }
 }
 
 vectorised! {
     /// The frequency between each sample and the next, in hertz, to 0.003%.
-    fn discriminate(samples: &[Complex32]) -> Vec<f32> {
+    fn discriminate(_: S, samples: &[Complex32]) -> Vec<f32> {
         let mut hertz = vec![0.0; samples.len() - 1];
         for (hz, (before, after)) in hertz.iter_mut().zip(samples.iter().zip(&samples[1..])) {
             let turn = after * before.conj();
@@ -92,14 +95,11 @@ impl Fm {
         let mut deviation = Peaks::default();
         for block in chunk.inner_blocks().filter(|block| block.power > CLICK_FREE) {
             let mut filtered = [0.0; FRAME_TICKS];
-            for (delay, &tap) in audio.iter().enumerate() {
-                add_scaled(&hertz[block.samples.start + delay - AUDIO_HALF_TAPS..], tap, &mut filtered);
-            }
+            filter(&hertz[block.samples.start - AUDIO_HALF_TAPS..], audio, &mut filtered);
             let sigma_hz = audio_noise / (f64::from(block.power - 1.0) * chunk.noise_bandwidth_hz).sqrt();
             deviation.note(peak(&filtered), sigma_hz);
         }
-        let slow: Vec<f32> =
-            hertz.windows(sub_audio.len()).step_by(squelch::DECIMATION).map(|run| dot(run, sub_audio)).collect();
+        let slow = decimate(&hertz, sub_audio, squelch::DECIMATION);
         Self {
             seconds: chunk.seconds(),
             offset_integral: (chunk.center_hz + f64::from(mean_hz)) * chunk.seconds(),

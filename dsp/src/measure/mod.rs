@@ -23,6 +23,7 @@ pub use profile::Profile;
 use crate::band::Band;
 use crate::fft::Fft;
 use crate::fir::hann;
+use crate::vector::{Aligned, paired};
 
 /// How well the noise floor is known.
 const FLOOR_ERROR: f64 = 0.03;
@@ -102,7 +103,7 @@ pub struct Meters {
     fft_1024: Fft,
     fft_2048: Fft,
     hann_1024: Vec<f32>,
-    speech_window: Vec<f32>,
+    speech_window: Aligned<f32>,
     filters: fm::Filters,
 }
 
@@ -114,7 +115,7 @@ impl Meters {
             fft_1024: Fft::forward(1024),
             fft_2048: Fft::forward(2048),
             hann_1024: hann(1024),
-            speech_window: hann(comb::WINDOW),
+            speech_window: paired(hann(comb::WINDOW)),
             filters: fm::Filters::new(),
         }
     }
@@ -139,6 +140,9 @@ fn vertex(before: f32, at: f32, after: f32) -> f64 {
 
 /// The index of the first of the greatest values, which must not be negative.
 fn strongest(powers: &[f32]) -> usize {
+    const STRIDE: usize = 16;
     let peak = crate::vector::peak(powers);
-    powers.iter().position(|&power| power == peak).unwrap_or(0)
+    // `contains` looks at many values at once, and `position` at one.
+    let first = STRIDE * powers.chunks(STRIDE).position(|run| run.contains(&peak)).unwrap_or(0);
+    first + powers[first..].iter().position(|&power| power == peak).unwrap_or(0)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Chunk, additive, share};
 use crate::band::Band;
 use crate::grid::{BIN_HZ, CELL_BINS, FRAME_S, SPACING_HZ};
-use crate::vector::add_scaled;
+use crate::vector::weighted_sum;
 
 /// A station that has drifted further than this leaves its oldest spectrum behind.
 const MOST_BINS: usize = 1024;
@@ -128,9 +128,11 @@ impl Profile {
         let cells = band.spectrogram.cells_around(chunk.center_hz, chunk.half_width_hz + 250.0);
         let bins = cells.start * CELL_BINS..cells.end * CELL_BINS;
         let mut sums = vec![0.0; bins.len()];
+        let rows: Vec<_> =
+            chunk.frames.clone().map(|frame| (&band.spectrogram.bins(frame)[bins.clone()], 1.0)).collect();
+        weighted_sum(&rows, &mut sums);
         let (mut levels, mut squares) = (0.0, 0.0);
         for frame in chunk.frames.clone() {
-            add_scaled(&band.spectrogram.bins(frame)[bins.clone()], 1.0, &mut sums);
             let level = f64::from(band.floor.level(frame));
             (levels, squares) = (levels + level, squares + level * level);
         }

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use bytemuck::cast_slice;
 use num_complex::Complex32;
 
-use crate::vector::{peak, sum_of_squares};
+use crate::vector::energy_and_peak;
 
 /// A block lasts 0.4 ms, so `SIDE` of them span the slowest keying of a toy.
 const BLOCK_SAMPLES_PER_BRANCH: usize = 4;
@@ -18,50 +18,44 @@ const SIDE: usize = 5;
 const PULSE_OVER_MEAN: f32 = 25.0;
 /// Once a pulse is found, its ringing goes too.
 const RINGING_OVER_MEAN: f32 = 7.0;
-/// Blocks gathered before the buffer is moved down.
-const BATCH: usize = 8;
 
 pub struct Blanker {
     block: usize,
-    samples: Vec<Complex32>,
-    /// Mean powers: `SIDE` blocks that were passed on, then those waiting in `samples`.
+
+    /// Mean powers: `SIDE` blocks that were passed on, then those waiting.
     powers: VecDeque<f32>,
-    passed: usize,
+    /// The largest I or Q of each block that is waiting.
+    peaks: VecDeque<f32>,
 }
 
 impl Blanker {
     pub fn new(branches: usize) -> Self {
         // Nothing is known of the time before the input, so nothing is blanked at first.
-        Self {
-            block: branches * BLOCK_SAMPLES_PER_BRANCH,
-            samples: Vec::new(),
-            powers: [f32::MAX; SIDE].into(),
-            passed: 0,
-        }
+        Self { block: branches * BLOCK_SAMPLES_PER_BRANCH, powers: [f32::MAX; SIDE].into(), peaks: VecDeque::new() }
     }
 
-    pub fn push(&mut self, samples: &[Complex32], mut emit: impl FnMut(&[Complex32])) {
-        self.samples.extend_from_slice(samples);
+    /// `samples` go on from the last that were clean. Gives how many of them are clean now.
+    pub fn clean(&mut self, samples: &mut [Complex32]) -> usize {
+        let mut passed = 0;
         loop {
-            let measured = self.passed + (self.powers.len() - SIDE) * self.block;
-            let Some(newest) = self.samples.get(measured..measured + self.block) else { break };
-            self.powers.push_back(sum_of_squares(cast_slice(newest)) / self.block as f32);
+            let measured = passed + (self.powers.len() - SIDE) * self.block;
+            let Some(newest) = samples.get(measured..measured + self.block) else { return passed };
+            let (energy, peak) = energy_and_peak(cast_slice(newest));
+            self.powers.push_back(energy / self.block as f32);
+            self.peaks.push_back(peak);
             if self.powers.len() > 2 * SIDE {
                 // The blocks next to this one are left out, since a pulse may straddle two.
                 let side = |first: usize| self.powers.range(first..first + SIDE - 1).sum::<f32>() / (SIDE - 1) as f32;
                 let mean = side(0).max(side(SIDE + 2));
-                let block = &mut self.samples[self.passed..self.passed + self.block];
-                if peak(cast_slice(block)).powi(2) > PULSE_OVER_MEAN * mean {
+                let block = &mut samples[passed..passed + self.block];
+                if self.peaks.pop_front().unwrap_or(0.0).powi(2) > PULSE_OVER_MEAN * mean {
                     let ringing = block.iter_mut().filter(|sample| sample.norm_sqr() > RINGING_OVER_MEAN * mean);
                     ringing.for_each(|sample| *sample = Complex32::ZERO);
                 }
-                emit(block);
+
                 self.powers.pop_front();
-                self.passed += self.block;
+                passed += self.block;
             }
-        }
-        if self.passed >= BATCH * self.block {
-            self.samples.drain(..std::mem::take(&mut self.passed));
         }
     }
 }

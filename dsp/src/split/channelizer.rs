@@ -9,17 +9,19 @@ use std::sync::LazyLock;
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 
-use super::frame::{Frame, Powers, RUN_TICKS};
+use super::frame::{Channel, Frame};
 use crate::fft::Fft;
 use crate::fir;
-use crate::grid::{SPACING_HZ, TICK_HZ};
-use crate::vector::{LANES, paired, transpose, vectorised};
+use crate::grid::{FRAME_TICKS, SPACING_HZ, TICK_HZ};
+use crate::vector::{Aligned, ROWS, load_strided, paired, store, transpose, vectorised, zeroed};
 
 /// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
 const TAPS: usize = 8;
-const COLUMN: usize = 2 * LANES;
-/// Ticks that share each load of the taps: as many as there are registers for.
-const TOGETHER: usize = 4;
+/// The ticks that are transformed in one batch, which then fits the first cache.
+const RUN_TICKS: usize = ROWS;
+/// Ticks this far apart are a whole number of rows apart, and share the rest of their rows.
+const SHARING_TICKS: usize = RUN_TICKS / 2;
+const ROWS_APART: usize = (SHARING_TICKS as f64 * SPACING_HZ / TICK_HZ) as usize;
 const CUTOFF_HZ: f64 = 6_550.0;
 const STOP_DB: f64 = 86.0;
 
@@ -36,23 +38,21 @@ pub fn channel_gain(offset_hz: f64) -> f64 {
 
 vectorised! {
     /// One row of `sums` for each tick of a run.
-    fn weigh_and_add(input: &[f32], taps: &[f32], hop: usize, sums: &mut [f32]) {
+    fn weigh_and_add(simd: S, input: &[f32], taps: &[f32], hop: usize, sums: &mut [f32]) {
         let row = taps.len() / TAPS;
-        for (column, taps) in taps.chunks_exact(TAPS * COLUMN).enumerate() {
-            for first in (0..RUN_TICKS).step_by(TOGETHER) {
-                let mut parts = [[0.0; COLUMN]; TOGETHER];
-                for (tap, weights) in taps.as_chunks::<COLUMN>().0.iter().enumerate() {
-                    let samples = &input[first * hop + tap * row + column * COLUMN..][..(TOGETHER - 1) * hop + COLUMN];
-                    for (tick, parts) in parts.iter_mut().enumerate() {
-                        let samples = &samples[tick * hop..tick * hop + COLUMN];
-                        for lane in 0..COLUMN {
-                            parts[lane] += samples[lane] * weights[lane];
-                        }
-                    }
+
+        let (early_sums, late_sums) = sums.split_at_mut(SHARING_TICKS * row);
+        for column in (0..row).step_by(S::F32_LANES) {
+            let weights: [S::f32s; TAPS] = load_strided(taps, column, row);
+            for tick in 0..SHARING_TICKS {
+                let samples: [S::f32s; TAPS + ROWS_APART] = load_strided(input, tick * hop + column, row);
+                let (mut early, mut late) = (simd.mul_f32s(samples[0], weights[0]), simd.mul_f32s(samples[ROWS_APART], weights[0]));
+                for tap in 1..TAPS {
+                    early = simd.mul_add_e_f32s(samples[tap], weights[tap], early);
+                    late = simd.mul_add_e_f32s(samples[ROWS_APART + tap], weights[tap], late);
                 }
-                for (tick, parts) in parts.iter().enumerate() {
-                    sums[(first + tick) * row + column * COLUMN..][..COLUMN].copy_from_slice(parts);
-                }
+                store(early_sums, tick * row + column, early);
+                store(late_sums, tick * row + column, late);
             }
         }
     }
@@ -60,53 +60,51 @@ vectorised! {
 
 pub struct Channelizer {
     branches: usize,
-    channels: usize,
     hop: usize,
-    /// All taps of the first `COLUMN` of I and Q, then of the next.
-    taps: Vec<f32>,
+    taps: Aligned<f32>,
     fft: Fft,
-    input: Vec<Complex32>,
-    spectra: Vec<Complex32>,
-    runs: Vec<[Complex32; RUN_TICKS]>,
+
+    spectra: Aligned<Complex32>,
+    frame: Frame,
+    ticks: usize,
 }
 
 impl Channelizer {
     /// Takes `branches` times 10 kS/s, a multiple of 8, and keeps the `channels` from 0 Hz up.
     pub fn new(branches: usize, channels: usize) -> Self {
-        let prototype = paired(prototype(branches).iter().map(|&tap| tap as f32));
-        let column = |column: usize| {
-            prototype.chunks_exact(2 * branches).flat_map(move |row| &row[column * COLUMN..][..COLUMN]).copied()
-        };
         Self {
             branches,
-            channels,
             hop: (branches as f64 * SPACING_HZ / TICK_HZ) as usize,
-            taps: (0..2 * branches / COLUMN).flat_map(column).collect(),
+            taps: paired(prototype(branches).into_iter().map(|tap| tap as f32)),
             fft: Fft::forward(branches),
-            input: vec![Complex32::ZERO; TAPS * branches / 2],
-            spectra: vec![Complex32::ZERO; RUN_TICKS * branches],
-            runs: Vec::new(),
+
+            spectra: zeroed(RUN_TICKS * branches),
+            frame: Frame::silent(channels),
+            ticks: 0,
         }
     }
 
-    pub fn push(&mut self, samples: &[Complex32], mut emit: impl FnMut(Frame)) {
-        self.input.extend_from_slice(samples);
-        let needed = (RUN_TICKS - 1) * self.hop + TAPS * self.branches;
-        while self.input.len() >= needed {
-            weigh_and_add(cast_slice(&self.input), &self.taps, 2 * self.hop, cast_slice_mut(&mut self.spectra));
-            self.input.drain(..RUN_TICKS * self.hop);
+    /// The silence that must come before the first sample, so that the first window is centred on it.
+    pub fn lead_in(&self) -> Vec<Complex32> {
+        vec![Complex32::ZERO; TAPS * self.branches / 2]
+    }
+
+    /// Gives how many of `samples` it is done with. The next call must begin with the rest.
+    pub fn take(&mut self, samples: &[Complex32], mut emit: impl FnMut(Frame)) -> usize {
+        let (needed, mut done) = ((RUN_TICKS - 1) * self.hop + TAPS * self.branches, 0);
+        while let Some(input) = samples.get(done..done + needed) {
+            weigh_and_add(cast_slice(input), &self.taps, 2 * self.hop, cast_slice_mut(&mut self.spectra));
+            done += RUN_TICKS * self.hop;
             self.fft.run(&mut self.spectra);
-            self.runs.reserve_exact(Frame::RUNS * self.channels - self.runs.len());
-            transpose(&self.spectra, self.channels, &mut self.runs);
-            if self.runs.len() == Frame::RUNS * self.channels {
-                emit(Frame {
-                    runs: std::mem::take(&mut self.runs),
-                    powers: Powers::default(),
-                    peak: 0.0,
-                    clipped: false,
-                });
+            let stride = size_of::<Channel>() / size_of::<Complex32>();
+            transpose(&self.spectra, cast_slice_mut(&mut self.frame.channels), stride, self.ticks);
+            self.ticks = (self.ticks + RUN_TICKS) % FRAME_TICKS;
+            if self.ticks == 0 {
+                let next = Frame::silent(self.frame.channels.len());
+                emit(std::mem::replace(&mut self.frame, next));
             }
         }
+        done
     }
 }
 
@@ -121,7 +119,9 @@ mod tests {
     /// One channel, shifted to zero.
     fn channel_of(branches: usize, input: &[Complex32], channel: usize) -> Vec<Complex32> {
         let mut samples: Vec<Complex32> = Vec::new();
-        Channelizer::new(branches, branches).push(input, |frame| samples.extend(frame.channel(channel).flatten()));
+        let mut channelizer = Channelizer::new(branches, branches);
+        channelizer
+            .take(&[&channelizer.lead_in(), input].concat(), |frame| samples.extend(frame.channels[channel].samples));
         let shift = |tick: usize| single(turned(-((channel * tick) as f64) * SPACING_HZ / TICK_HZ));
         samples.iter().enumerate().map(|(tick, sample)| sample * shift(tick)).collect()
     }

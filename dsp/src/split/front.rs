@@ -2,14 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use num_complex::Complex32;
+use bytemuck::cast_slice;
+use num_complex::{Complex32, Complex64};
 
-use super::decode::decode;
+use super::decode::{decode, decode_and_deal};
 use super::halfband::Halfband;
 use super::ratio::Ratio;
 use super::resampler::Resampler;
 use crate::Samples;
-use crate::vector::{Mixer, single, turned};
+use crate::vector::{Aligned, Mixer, aligned, peak, single, turned, zeroed};
 
 /// Samples decoded at a time, which with their copies fit the first cache. The rough shift before
 /// the first halving makes whole turns in a block, so one table serves for ever.
@@ -65,22 +66,30 @@ impl Route {
 }
 
 enum LastStage {
-    Shift { mixer: Box<Mixer>, turns_per_sample: f64, turns: f64 },
+    Shift { mixer: Box<Mixer>, step: Complex64, phasor: Complex64 },
     Resample(Box<Resampler>),
 }
 
 /// What the front end has to tell.
 pub enum Block<'a> {
-    Input(&'a [Complex32]),
+    /// With its largest I or Q.
+    Input(Samples<'a>, f32),
     Output(&'a [Complex32]),
 }
 
 /// Output sample 0 has the time of input sample 0; output lags by a few blocks.
 pub struct Front {
-    block: Vec<Complex32>,
+    /// Gathers a block that does not come in one piece.
+    block: Aligned<Complex32>,
     filled: usize,
-    rough_shift: Vec<Complex32>,
+    stages: Stages,
+}
+
+struct Stages {
+    rough_shift: Aligned<Complex32>,
     halfbands: Vec<Halfband>,
+    /// The block, if there is no halving to decode it.
+    decoded: Aligned<Complex32>,
     last: LastStage,
 }
 
@@ -102,26 +111,36 @@ impl Front {
                 low_hz - rough_hz..=high_hz - rough_hz,
                 shift_hz - rough_hz,
             ))),
-            None => LastStage::Shift { mixer: Box::new(Mixer::new(turns_per_sample)), turns_per_sample, turns: 0.0 },
+            None => LastStage::Shift {
+                mixer: Box::new(Mixer::new(turns_per_sample)),
+                step: turned(turns_per_sample),
+                phasor: Complex64::ONE,
+            },
         };
-        Self {
-            block: vec![Complex32::ZERO; if rate_hz < SHORT_BELOW_HZ { SHORT_BLOCK } else { BLOCK }],
-            filled: 0,
-            rough_shift: (0..BLOCK).map(|n| single(turned(-rough * n as f64))).collect(),
+        let block = if rate_hz < SHORT_BELOW_HZ { SHORT_BLOCK } else { BLOCK };
+        let stages = Stages {
+            rough_shift: aligned((0..BLOCK).map(|n| single(turned(-rough * n as f64)))),
             halfbands: passbands(rate_hz, high_hz - low_hz)
                 .take(route.halvings)
                 .map(|pass| Halfband::new(pass, BLOCK))
                 .collect(),
+            decoded: zeroed(block),
             last,
-        }
+        };
+        Self { block: zeroed(block), filled: 0, stages }
     }
 
     pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Block<'_>)) {
         let mut first = 0;
         while first < samples.len() {
             let count = (samples.len() - first).min(self.block.len() - self.filled);
-            decode(samples, first, &mut self.block[self.filled..self.filled + count]);
+            let piece = samples.slice(first..first + count);
             first += count;
+            if count == self.block.len() {
+                self.stages.run(piece, &mut emit);
+                continue;
+            }
+            decode(piece, &mut self.block[self.filled..]);
             self.filled += count;
             if self.filled == self.block.len() {
                 self.flush(&mut emit);
@@ -132,16 +151,31 @@ impl Front {
     /// Completes a block with silence.
     pub fn flush(&mut self, mut emit: impl FnMut(Block<'_>)) {
         self.block[std::mem::take(&mut self.filled)..].fill(Complex32::ZERO);
-        emit(Block::Input(&self.block));
-        let (mut samples, mut phasors) = (&mut self.block[..], Some(&self.rough_shift[..]));
-        for halfband in &mut self.halfbands {
-            samples = halfband.push(samples, phasors.take());
-        }
+        self.stages.run(Samples::F32(&self.block), &mut emit);
+    }
+}
+
+impl Stages {
+    fn run(&mut self, block: Samples<'_>, emit: &mut dyn FnMut(Block<'_>)) {
+        let samples = match &mut self.halfbands[..] {
+            [] => {
+                decode(block, &mut self.decoded);
+                emit(Block::Input(block, peak(cast_slice(&self.decoded))));
+                &mut self.decoded
+            }
+            [first, later @ ..] => {
+                let (even, odd) = first.room();
+                emit(Block::Input(block, decode_and_deal(block, &self.rough_shift, even, odd)));
+                later.iter_mut().fold(first.take(block.len()), |samples, halfband| halfband.push(samples))
+            }
+        };
         match &mut self.last {
             LastStage::Resample(resampler) => resampler.push(samples, |output| emit(Block::Output(output))),
-            LastStage::Shift { mixer, turns_per_sample, turns } => {
-                mixer.mix(samples, turned(*turns));
-                *turns = (*turns + *turns_per_sample * samples.len() as f64).fract();
+            LastStage::Shift { mixer, step, phasor } => {
+                mixer.mix(samples, *phasor);
+                *phasor *= step.powu(samples.len() as u32);
+                // Rounding would else change the level over the months.
+                *phasor /= phasor.norm_sqr().sqrt();
                 emit(Block::Output(samples));
             }
         }

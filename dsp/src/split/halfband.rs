@@ -8,49 +8,58 @@ use num_complex::Complex32;
 
 use super::ratio::STOP_DB;
 use crate::fir;
-use crate::vector::{deal, vectorised};
+use crate::vector::{Aligned, deal, load, vectorised, vectors_mut, zeroed};
 
-/// Pairs of taps applied in one pass over the block.
-const PASS: usize = 3;
+/// The filter works on whole groups of vectors, and may run this many samples past the end.
+const OVERRUN: usize = 64;
+/// Output vectors worked out together.
+const GROUP: usize = 8;
 
 vectorised! {
-    fn filter(even: &[f32], odd: &[f32], taps: &[f32], output: &mut [f32]) {
-        let length = output.len();
-        let even = &even[..length];
-        for (pass, &[a, b, c]) in taps.as_chunks::<PASS>().0.iter().enumerate() {
-            let (before, after) = (&odd[2 * (taps.len() - PASS * (pass + 1))..][..length + 4], &odd[2 * (taps.len() + PASS * pass)..][..length + 4]);
-            let (before_a, before_b, before_c) = (&before[4..][..length], &before[2..][..length], &before[..length]);
-            let (after_a, after_b, after_c) = (&after[..length], &after[2..][..length], &after[4..][..length]);
-            for n in 0..length {
-                let sum = a * (before_a[n] + after_a[n]) + b * (before_b[n] + after_b[n]) + c * (before_c[n] + after_c[n]);
-                output[n] = sum + if pass == 0 { 0.5 * even[n] } else { output[n] };
+    /// `taps` are in the order of `odd`, and `count` outputs are wanted.
+    fn filter(simd: S, even: &[f32], odd: &[f32], taps: &[f32], count: usize, output: &mut [f32]) {
+        let (group, last) = (GROUP * S::F32_LANES, 2 * taps.len() - 1);
+        let outputs = vectors_mut::<[S::f32s; GROUP], _>(&mut output[..(2 * count).next_multiple_of(group)]);
+        for (index, output) in outputs.iter_mut().enumerate() {
+            let mut sums: [S::f32s; GROUP] = load(even, index * group);
+            for sum in &mut sums {
+                *sum = simd.mul_f32s(*sum, simd.splat_f32s(0.5));
             }
+            let odd = &odd[index * group..];
+            for (pair, &tap) in taps.iter().enumerate() {
+                let before: [S::f32s; GROUP] = load(odd, 2 * pair);
+                let after: [S::f32s; GROUP] = load(odd, 2 * (last - pair));
+                for (sum, (before, after)) in sums.iter_mut().zip(before.into_iter().zip(after)) {
+                    *sum = simd.mul_add_e_f32s(simd.add_f32s(before, after), simd.splat_f32s(tap), *sum);
+                }
+            }
+            *output = sums;
         }
     }
 }
 
 pub struct Halfband {
-    /// From the centre outward.
+    /// From the end to the centre.
     taps: Vec<f32>,
-    even: Vec<Complex32>,
+    even: Aligned<Complex32>,
     /// Begins `taps.len()` samples before `even` does.
-    odd: Vec<Complex32>,
+    odd: Aligned<Complex32>,
     waiting: usize,
-    output: Vec<Complex32>,
+    output: Aligned<Complex32>,
 }
 
 impl Halfband {
     /// The pairs of taps that keep `pass` cycles a sample on each side of zero, which is less than a quarter.
     pub fn pairs(pass: f64) -> usize {
         // Kaiser's estimate runs short for short filters.
-        (fir::half_length(0.5 - 2.0 * pass, STOP_DB) / 2 + 1).next_multiple_of(PASS)
+        (fir::half_length(0.5 - 2.0 * pass, STOP_DB) / 2 + 1).next_multiple_of(3)
     }
 
     /// Takes at most `block` samples at a time.
     pub fn new(pass: f64, block: usize) -> Self {
         let pairs = Self::pairs(pass);
-        let taps = fir::low_pass(2 * pairs, 0.25, STOP_DB).into_iter().skip(2 * pairs + 1).step_by(2);
-        let buffer = vec![Complex32::ZERO; block / 2 + 2 * pairs + 2];
+        let taps = fir::low_pass(2 * pairs, 0.25, STOP_DB).into_iter().skip(1).step_by(2).take(pairs);
+        let buffer = zeroed(block / 2 + 2 * pairs + 2 + OVERRUN);
         Self {
             taps: taps.map(|tap| tap as f32).collect(),
             even: buffer.clone(),
@@ -60,20 +69,24 @@ impl Halfband {
         }
     }
 
-    /// Takes an even number of samples, times `phasors` if there are any, and gives an even number.
-    pub fn push(&mut self, samples: &[Complex32], phasors: Option<&[Complex32]>) -> &mut [Complex32] {
+    /// Takes an even number of samples, and gives an even number.
+    pub fn push(&mut self, samples: &[Complex32]) -> &mut [Complex32] {
+        let (even, odd) = self.room();
+        deal(samples, even, odd);
+        self.take(samples.len())
+    }
+
+    /// Where the next even and odd samples go.
+    pub fn room(&mut self) -> (&mut [Complex32], &mut [Complex32]) {
+        (&mut self.even[self.waiting..], &mut self.odd[self.taps.len() + self.waiting..])
+    }
+
+    /// Filters the samples that were put into the room.
+    pub fn take(&mut self, dealt: usize) -> &mut [Complex32] {
         let pairs = self.taps.len();
-        deal(samples, phasors, &mut self.even[self.waiting..], &mut self.odd[pairs + self.waiting..]);
-        let filled = self.waiting + samples.len() / 2;
+        let filled = self.waiting + dealt / 2;
         let count = (filled + 1).saturating_sub(pairs) / 2 * 2;
-        if count > 0 {
-            filter(
-                cast_slice(&self.even),
-                cast_slice(&self.odd),
-                &self.taps,
-                cast_slice_mut(&mut self.output[..count]),
-            );
-        }
+        filter(cast_slice(&self.even), cast_slice(&self.odd), &self.taps, count, cast_slice_mut(&mut self.output));
         self.even.copy_within(count..filled, 0);
         self.odd.copy_within(count..pairs + filled, 0);
         self.waiting = filled - count;
@@ -92,7 +105,7 @@ mod tests {
             for (frequency, gain) in [(pass, 1.0), (-pass / 2.0, 1.0), (0.5 - pass, 0.0), (0.5 - pass / 2.0, 0.0)] {
                 let tone: Vec<_> = (0..600).map(|n| single(turned(frequency * f64::from(n)))).collect();
                 let mut halfband = Halfband::new(pass, 50);
-                let output: Vec<_> = tone.chunks(50).flat_map(|block| halfband.push(block, None).to_vec()).collect();
+                let output: Vec<_> = tone.chunks(50).flat_map(|block| halfband.push(block).to_vec()).collect();
                 let error = (100..250).map(|n| (output[n] - tone[2 * n] * gain).norm()).fold(0.0, f32::max);
                 assert!(error < 6e-5, "pass {pass}, frequency {frequency}: {error}");
             }

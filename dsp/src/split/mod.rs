@@ -7,7 +7,9 @@ mod downconverter;
 mod frame;
 mod front;
 mod halfband;
+mod headroom;
 mod periodogram;
+mod queue;
 mod ratio;
 mod resampler;
 
@@ -22,8 +24,9 @@ use crate::grid::{FRAME_TICKS, Grid};
 use crate::{Config, ConfigError, Samples};
 use blanker::Blanker;
 use channelizer::Channelizer;
-use decode::Headroom;
 use front::{Block, Front};
+use headroom::Headroom;
+use queue::Queue;
 
 /// Splits an input into channels 10 kHz apart.
 ///
@@ -40,6 +43,9 @@ pub struct Splitter {
 
 struct Bank {
     headroom: Headroom,
+    queue: Queue,
+    /// How many of the queue's samples the blanker is done with.
+    clean: usize,
     blanker: Blanker,
     channelizer: Channelizer,
     periodogram: Periodogram,
@@ -49,19 +55,21 @@ struct Bank {
 impl Bank {
     fn take(&mut self, block: Block<'_>, emit: &mut dyn FnMut(Frame)) {
         let samples = match block {
-            Block::Input(samples) => return self.headroom.note(samples),
+            Block::Input(samples, peak) => return self.headroom.note(samples, peak),
             Block::Output(samples) => samples,
         };
-        self.blanker.push(samples, |clean| {
-            self.channelizer.push(clean, |mut frame| {
-                (frame.peak, frame.clipped) = self.headroom.take();
-                // Here, while the samples are still in this core's cache.
-                let channels = 0..frame.channels();
-                self.periodogram.fill(&mut frame, channels);
-                self.frames += 1;
-                emit(frame);
-            });
+        self.queue.push(samples);
+        let waiting = self.queue.waiting();
+        self.clean += self.blanker.clean(&mut waiting[self.clean..]);
+        let done = self.channelizer.take(&waiting[..self.clean], |mut frame| {
+            // Here, while the samples are still in this core's cache.
+            self.periodogram.fill(&mut frame);
+            (frame.peak, frame.clipped) = self.headroom.take();
+            self.frames += 1;
+            emit(frame);
         });
+        self.queue.discard(done);
+        self.clean -= done;
     }
 }
 
@@ -73,8 +81,12 @@ impl Splitter {
         let pass_hz = from_center(grid.observed_hz.start())..=from_center(grid.observed_hz.end());
         let front = Front::new(grid.route, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz));
         let channelizer = Channelizer::new(grid.branches, grid.channels);
+        let mut queue = Queue::default();
+        queue.push(&channelizer.lead_in());
         let bank = Bank {
             headroom: Headroom::default(),
+            clean: queue.waiting().len(),
+            queue,
             blanker: Blanker::new(grid.branches),
             channelizer,
             periodogram: Periodogram::new(),

@@ -6,6 +6,9 @@ use crate::fir;
 pub const STOP_DB: f64 = 90.0;
 /// Enough to come within 0.02% of any ratio with a numerator that factors well.
 const LARGEST_NUMERATOR: usize = 1200;
+const FRACTIONS_COSTED: usize = 24;
+/// Up to here, a denominator does not force the FFT to be longer than it would be anyway.
+const SMALL_DENOMINATOR: usize = 128;
 const LONGEST_FFT: usize = 1 << 19;
 
 /// An input FFT, an output FFT, and the samples at each end of them that the filter spoils.
@@ -32,7 +35,13 @@ impl Ratio {
             let error = input_rate_hz * up as f64 / down / output_rate_hz - 1.0;
             (error.abs() <= tolerance).then_some((up, down as usize))
         });
-        let ratios = fractions.flat_map(|(up, down)| {
+        // Costing every size of every fraction would take longer than a second of input does.
+        let mut fractions: Vec<_> = fractions.collect();
+        fractions.sort_by_cached_key(|&(up, down)| {
+            let passes = f64::from(down.max(SMALL_DENOMINATOR).ilog2());
+            ((Self::awkwardness(up) + Self::awkwardness(down)) * passes).to_bits()
+        });
+        let ratios = fractions.into_iter().take(FRACTIONS_COSTED).flat_map(|(up, down)| {
             let margin = half_taps.div_ceil(down);
             let multiples = (2..=16).flat_map(|power| [1 << power, 3 << (power - 1)]);
             let multiples = multiples.filter(move |&times| times > 2 * margin && times * down.max(up) <= LONGEST_FFT);

@@ -11,7 +11,7 @@ use num_complex::Complex32;
 use super::ratio::{Ratio, STOP_DB, transition_hz};
 use crate::fft::Fft;
 use crate::fir;
-use crate::vector::{Mixer, add_weighted, paired, single, turned};
+use crate::vector::{Aligned, Mixer, add_weighted, single, turned, zeroed};
 
 /// Neighbouring input bins that stay neighbours in the output.
 struct Run {
@@ -25,10 +25,10 @@ pub struct Resampler {
     forward: Fft,
     inverse: Fft,
     runs: Vec<Run>,
-    input: Vec<Complex32>,
+    input: Aligned<Complex32>,
     filled: usize,
-    spectrum: Vec<Complex32>,
-    output: Vec<Complex32>,
+    spectrum: Aligned<Complex32>,
+    output: Aligned<Complex32>,
     /// Shifts by what is left after the shift by whole bins.
     mixer: Mixer,
     turns: f64,
@@ -61,10 +61,10 @@ impl Resampler {
             forward: Fft::forward(ratio.input),
             inverse: Fft::inverse(ratio.output),
             runs,
-            input: vec![Complex32::ZERO; ratio.input],
+            input: zeroed(ratio.input),
             filled: ratio.input_margin,
-            spectrum: vec![Complex32::ZERO; ratio.input],
-            output: vec![Complex32::ZERO; ratio.output],
+            spectrum: zeroed(ratio.input),
+            output: zeroed(ratio.output),
             mixer: Mixer::new(-residue / ratio.output as f64),
             turns: margin_turns(shift_bins as f64),
             turns_per_block: (-shift_hz / rate_hz * (ratio.input - 2 * ratio.input_margin) as f64).fract(),
@@ -83,10 +83,10 @@ impl Resampler {
         for bin in stop {
             let from = bin.rem_euclid(ratio.input as i64) as usize;
             let to = (bin - shift_bins).rem_euclid(ratio.output as i64) as usize;
-            let weights = paired([2.0 * gains[bin.rem_euclid(doubled.input as i64) as usize]]);
+            let weights = [2.0 * gains[bin.rem_euclid(doubled.input as i64) as usize]; 2];
             match runs.last_mut() {
                 Some(run) if from != 0 && to != 0 => run.weights.extend(weights),
-                _ => runs.push(Run { from, to, weights }),
+                _ => runs.push(Run { from, to, weights: weights.into() }),
             }
         }
         runs

@@ -1,147 +1,130 @@
-//! The loops that every sample passes through. Each is compiled for AVX2 as well as for the
-//! target's baseline (which on 64-bit ARM has NEON), and the choice is made at run time. Sums are
-//! kept in `LANES` parts so that they vectorise, and come out the same on every processor.
+//! The loops that every sample passes through. Each is compiled for AVX-512, AVX2 or NEON, as the
+//! target has them, and for no vector instructions at all; the choice is made at run time.
 
+mod arithmetic;
+mod mixer;
 mod shuffles;
 
-pub use shuffles::{ROWS, deal, transpose};
+pub use arithmetic::*;
+pub use mixer::{Mixer, single, turned};
+pub use shuffles::{ROWS, deal, transpose, unzip};
 
-use std::f64::consts::TAU;
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use bytemuck::{cast_slice, cast_slice_mut};
-use num_complex::{Complex32, Complex64};
+/// A buffer that begins on a cache line, so that no vector in it straddles two.
+pub type Aligned<T> = aligned_vec::ABox<[T]>;
 
-pub const LANES: usize = 8;
-
-/// Compiles a function once for each instruction set.
-macro_rules! vectorised {
-    ($($function:item)*) => {
-        $(#[multiversion::multiversion(targets("x86_64+avx2+fma", "x86+avx2+fma"))] $function)*
-    };
-}
-pub(crate) use vectorised;
-
-/// The larger value, in the form that is one vector instruction.
-#[inline(always)]
-pub fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
+pub fn aligned<T>(values: impl IntoIterator<Item = T>) -> Aligned<T> {
+    aligned_vec::AVec::from_iter(0, values).into_boxed_slice()
 }
 
-/// Combines `term` of every value, with several vectors in flight to hide their latency.
-#[inline(always)]
-pub fn reduce<T: Copy>(values: &[T], term: impl Fn(T) -> f32, combine: impl Fn(f32, f32) -> f32) -> f32 {
-    let mut parts = [0.0; 4 * LANES];
-    let (blocks, rest) = values.as_chunks::<{ 4 * LANES }>();
-    for block in blocks {
-        for (part, &value) in parts.iter_mut().zip(block) {
-            *part = combine(*part, term(value));
-        }
-    }
-    let mut width = parts.len();
-    while width > 1 {
-        width /= 2;
-        for lane in 0..width {
-            parts[lane] = combine(parts[lane], parts[lane + width]);
-        }
-    }
-    let total = parts[0];
-    rest.iter().fold(total, |total, &value| combine(total, term(value)))
-}
-
-/// The phasor that has made so many turns.
-pub fn turned(turns: f64) -> Complex64 {
-    Complex64::cis(TAU * turns.fract())
-}
-
-pub fn single(value: Complex64) -> Complex32 {
-    Complex32::new(value.re as f32, value.im as f32)
+pub fn zeroed<T: Pod>(length: usize) -> Aligned<T> {
+    aligned(std::iter::repeat_n(T::zeroed(), length))
 }
 
 /// Each weight twice, for I and for Q.
-pub fn paired(weights: impl IntoIterator<Item = f32>) -> Vec<f32> {
-    weights.into_iter().flat_map(|weight| [weight; 2]).collect()
+pub fn paired(weights: impl IntoIterator<Item = f32>) -> Aligned<f32> {
+    aligned(weights.into_iter().flat_map(|weight| [weight; 2]))
 }
 
-vectorised! {
-pub fn sum(values: &[f32]) -> f32 {
-    reduce(values, |value| value, |a, b| a + b)
-}
+/// Compiles each function once for each instruction set. Its first parameter names the
+/// [`pulp::Simd`] in use, of the type `S`, and is left out by callers.
+macro_rules! vectorised {
+    ($(
+        $(#[$attribute:meta])*
+        $visibility:vis fn $name:ident($simd:tt: S $(, $argument:ident: $type:ty)* $(,)?) $(-> $output:ty)? $body:block
+    )*) => {$(
+        $(#[$attribute])*
+        $visibility fn $name($($argument: $type),*) $(-> $output)? {
+            struct Call<Arguments>(Arguments);
+            impl pulp::WithSimd for Call<($($type,)*)> {
+                #[allow(unused_parens)]
+                type Output = ($($output)?);
 
-pub fn sum_of_squares(values: &[f32]) -> f32 {
-    reduce(values, |value| value * value, |a, b| a + b)
-}
-
-/// The largest magnitude.
-pub fn peak(values: &[f32]) -> f32 {
-    reduce(values, f32::abs, larger)
-}
-
-pub fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let mut parts = [0.0; LANES];
-    let length = a.len().min(b.len());
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        for lane in 0..LANES {
-            parts[lane] += a[lane] * b[lane];
+                #[inline(always)]
+                fn with_simd<S: pulp::Simd>(self, $simd: S) -> Self::Output {
+                    let ($($argument,)*) = self.0;
+                    $body
+                }
+            }
+            $crate::vector::instruction_set().dispatch(Call(($($argument,)*)))
         }
+    )*};
+}
+pub(crate) use vectorised;
+
+#[cfg(not(test))]
+#[inline(always)]
+pub fn instruction_set() -> pulp::Arch {
+    pulp::Arch::new()
+}
+
+#[cfg(test)]
+pub use testing::{instruction_set, with_each_instruction_set};
+
+/// As many whole vectors as `values` hold.
+#[inline(always)]
+pub fn vectors<V: Pod, T: Pod>(values: &[T]) -> &[V] {
+    let lanes = size_of::<V>() / size_of::<T>();
+    cast_slice(&values[..values.len() / lanes * lanes])
+}
+
+#[inline(always)]
+pub fn vectors_mut<V: Pod, T: Pod>(values: &mut [T]) -> &mut [V] {
+    let lanes = size_of::<V>() / size_of::<T>();
+    let whole = values.len() / lanes * lanes;
+    cast_slice_mut(&mut values[..whole])
+}
+
+/// The vector that begins at `values[at]`.
+#[inline(always)]
+pub fn load<V: Pod, T: Pod>(values: &[T], at: usize) -> V {
+    cast_slice(&values[at..at + size_of::<V>() / size_of::<T>()])[0]
+}
+
+#[inline(always)]
+pub fn store<V: Pod, T: Pod>(values: &mut [T], at: usize, vector: V) {
+    cast_slice_mut(&mut values[at..at + size_of::<V>() / size_of::<T>()])[0] = vector;
+}
+
+/// `N` vectors, `stride` values apart, from `values[first]` on.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn load_strided<V: Pod, T: Pod, const N: usize>(values: &[T], first: usize, stride: usize) -> [V; N] {
+    let span = stride.saturating_mul(N - 1).saturating_add(size_of::<V>().div_ceil(size_of::<T>()));
+    let values = &values[first..][..span];
+    // Else the compiler keeps a pointer for each vector, and has too few registers for them.
+    let stride = std::hint::black_box(stride);
+    let mut loaded = [V::zeroed(); N];
+    for (index, vector) in loaded.iter_mut().enumerate() {
+        // SAFETY: the last vector ends within `span`, and any bits are a valid `Pod`. A check for
+        // each vector would cost as much as the arithmetic on it.
+        *vector = unsafe { values.as_ptr().add(index * stride).cast::<V>().read_unaligned() };
     }
-    parts.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+    loaded
 }
 
-pub fn powers(samples: &[Complex32], output: &mut [f32]) {
-    for (power, sample) in output.iter_mut().zip(samples) {
-        *power = sample.norm_sqr();
-    }
-}
+#[cfg(test)]
+mod testing {
+    use std::cell::Cell;
 
-/// `output = samples * weights`, with [`paired`] weights.
-pub fn weigh(samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
-    let parts = cast_slice::<_, f32>(samples).iter().zip(weights);
-    for (output, (part, weight)) in cast_slice_mut::<_, f32>(output).iter_mut().zip(parts) {
-        *output = part * weight;
-    }
-}
+    use pulp::Arch;
 
-/// `output += samples * weights`, with [`paired`] weights.
-pub fn add_weighted(samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
-    let parts = cast_slice::<_, f32>(samples).iter().zip(weights);
-    for (output, (part, weight)) in cast_slice_mut::<_, f32>(output).iter_mut().zip(parts) {
-        *output += part * weight;
-    }
-}
+    thread_local!(static CHOSEN: Cell<Arch> = Cell::new(Arch::new()));
 
-/// `output += values * scale`.
-pub fn add_scaled(values: &[f32], scale: f32, output: &mut [f32]) {
-    for (output, value) in output.iter_mut().zip(values) {
-        *output += value * scale;
-    }
-}
-
-}
-
-/// Shifts samples in frequency. The phase is worked out afresh for each call, so it never drifts.
-pub struct Mixer {
-    ramp: [Complex32; Self::RUN],
-    stride: Complex64,
-}
-
-impl Mixer {
-    const RUN: usize = 128;
-
-    pub fn new(turns_per_sample: f64) -> Self {
-        let (step, mut phasor) = (turned(turns_per_sample), Complex64::ONE);
-        let ramp = std::array::from_fn(|_| {
-            let next = phasor * step;
-            single(std::mem::replace(&mut phasor, next))
-        });
-        Self { ramp, stride: phasor }
+    pub fn instruction_set() -> Arch {
+        CHOSEN.get()
     }
 
-    /// Multiplies the first sample by `phasor`, and each later one by a further step.
-    pub fn mix(&self, samples: &mut [Complex32], mut phasor: Complex64) {
-        for run in samples.chunks_mut(Self::RUN) {
-            shuffles::rotate(run, &self.ramp, single(phasor));
-            phasor *= self.stride;
+    /// Runs a test on every instruction set that this processor has.
+    pub fn with_each_instruction_set(mut test: impl FnMut()) {
+        let mut sets = vec![Arch::Scalar];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        sets.push(Arch::new());
+        for set in sets {
+            CHOSEN.set(set);
+            test();
         }
     }
 }

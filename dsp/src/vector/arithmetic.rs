@@ -1,0 +1,229 @@
+//! Sums, peaks and products of slices. Where two slices differ in length, the shorter counts.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_complex::Complex32;
+use pulp::Simd;
+
+use super::{load, store, vectorised, vectors, vectors_mut};
+
+/// Vectors in flight at once, which hides the latency of each.
+pub const IN_FLIGHT: usize = 4;
+
+/// The larger value, in the form that is one vector instruction.
+#[inline(always)]
+pub fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+/// Folds each vector of `$values`, the last filled up with zeros, into `IN_FLIGHT` parts.
+/// A macro, since a closure would not be compiled for the instruction set.
+macro_rules! fold {
+    ($simd:ident, $values:ident, |$part:ident, $vector:ident| $step:expr) => {{
+        let (whole, rest) = S::as_simd_f32s($values);
+        let (groups, single) = whole.as_chunks::<IN_FLIGHT>();
+        let mut parts = [$simd.splat_f32s(0.0); IN_FLIGHT];
+        for group in groups {
+            for (part, &$vector) in parts.iter_mut().zip(group) {
+                let $part = *part;
+                *part = $step;
+            }
+        }
+        for &$vector in single {
+            let $part = parts[0];
+            parts[0] = $step;
+        }
+        if !rest.is_empty() {
+            let ($part, $vector) = (parts[1], $simd.partial_load_f32s(rest));
+            parts[1] = $step;
+        }
+        parts
+    }};
+}
+
+#[inline(always)]
+fn total<S: Simd>(simd: S, [a, b, c, d]: [S::f32s; IN_FLIGHT]) -> f32 {
+    simd.reduce_sum_f32s(simd.add_f32s(simd.add_f32s(a, b), simd.add_f32s(c, d)))
+}
+
+/// The parts of `values` as whole vectors, and the rest.
+#[inline(always)]
+fn split<S: Simd>(values: &[f32], length: usize) -> (&[S::f32s], &[f32]) {
+    S::as_simd_f32s(&values[..length])
+}
+
+vectorised! {
+    pub fn sum(simd: S, values: &[f32]) -> f32 {
+        total(simd, fold!(simd, values, |sum, value| simd.add_f32s(sum, value)))
+    }
+
+    pub fn sum_of_squares(simd: S, values: &[f32]) -> f32 {
+        total(simd, fold!(simd, values, |sum, value| simd.mul_add_e_f32s(value, value, sum)))
+    }
+
+    /// The largest magnitude.
+    pub fn peak(simd: S, values: &[f32]) -> f32 {
+        let [a, b, c, d] = fold!(simd, values, |peak, value| simd.max_f32s(peak, simd.abs_f32s(value)));
+        simd.reduce_max_f32s(simd.max_f32s(simd.max_f32s(a, b), simd.max_f32s(c, d)))
+    }
+
+    /// [`sum_of_squares`] and [`peak`] in one pass, of a multiple of 32 values.
+    pub fn energy_and_peak(simd: S, values: &[f32]) -> (f32, f32) {
+        let [mut sums, mut peaks] = [[simd.splat_f32s(0.0); 2]; 2];
+        for pair in vectors::<[S::f32s; 2], _>(values) {
+            for (side, &value) in pair.iter().enumerate() {
+                sums[side] = simd.mul_add_e_f32s(value, value, sums[side]);
+                peaks[side] = simd.max_f32s(peaks[side], simd.abs_f32s(value));
+            }
+        }
+        (simd.reduce_sum_f32s(simd.add_f32s(sums[0], sums[1])), simd.reduce_max_f32s(simd.max_f32s(peaks[0], peaks[1])))
+    }
+
+    pub fn powers(_: S, samples: &[Complex32], output: &mut [f32]) {
+        for (power, sample) in output.iter_mut().zip(samples) {
+            *power = sample.norm_sqr();
+        }
+    }
+
+    /// `output = samples * weights`, with [`paired`](super::paired) weights.
+    pub fn weigh(simd: S, samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
+        let length = (2 * samples.len().min(output.len())).min(weights.len());
+        let (output, output_rest) = S::as_mut_simd_f32s(&mut cast_slice_mut(output)[..length]);
+        let ((parts, parts_rest), (weights, weights_rest)) = (split::<S>(cast_slice(samples), length), split::<S>(weights, length));
+        for (output, (&part, &weight)) in output.iter_mut().zip(parts.iter().zip(weights)) {
+            *output = simd.mul_f32s(part, weight);
+        }
+        for (output, (part, weight)) in output_rest.iter_mut().zip(parts_rest.iter().zip(weights_rest)) {
+            *output = part * weight;
+        }
+    }
+
+    /// `output += samples * weights`, with [`paired`](super::paired) weights.
+    pub fn add_weighted(simd: S, samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
+        let length = (2 * samples.len().min(output.len())).min(weights.len());
+        let (output, output_rest) = S::as_mut_simd_f32s(&mut cast_slice_mut(output)[..length]);
+        let ((parts, parts_rest), (weights, weights_rest)) = (split::<S>(cast_slice(samples), length), split::<S>(weights, length));
+        for (output, (&part, &weight)) in output.iter_mut().zip(parts.iter().zip(weights)) {
+            *output = simd.mul_add_e_f32s(part, weight, *output);
+        }
+        for (output, (part, weight)) in output_rest.iter_mut().zip(parts_rest.iter().zip(weights_rest)) {
+            *output += part * weight;
+        }
+    }
+
+    /// `output += values * scale`.
+    pub fn add_scaled(simd: S, values: &[f32], scale: f32, output: &mut [f32]) {
+        let length = values.len().min(output.len());
+        let ((output, output_rest), (values, rest)) = (S::as_mut_simd_f32s(&mut output[..length]), split::<S>(values, length));
+        for (output, &value) in output.iter_mut().zip(values) {
+            *output = simd.mul_add_e_f32s(value, simd.splat_f32s(scale), *output);
+        }
+        for (output, value) in output_rest.iter_mut().zip(rest) {
+            *output += value * scale;
+        }
+    }
+
+    /// The sum of some rows, each times its weight and at least as long as `output`.
+    pub fn weighted_sum(simd: S, rows: &[(&[f32], f32)], output: &mut [f32]) {
+        let Some(last) = output.len().checked_sub(S::F32_LANES) else {
+            for (at, sum) in output.iter_mut().enumerate() {
+                *sum = rows.iter().map(|(row, weight)| row[at] * weight).sum();
+            }
+            return;
+        };
+        for first in (0..output.len()).step_by(S::F32_LANES) {
+            // The last vector overlaps the one before.
+            let (at, mut sum) = (first.min(last), simd.splat_f32s(0.0));
+            for &(row, weight) in rows {
+                sum = simd.mul_add_e_f32s(load(row, at), simd.splat_f32s(weight), sum);
+            }
+            store(output, at, sum);
+        }
+    }
+
+    /// Fills `output` with the dot products of `taps` and each run of `values`.
+    pub fn filter(simd: S, values: &[f32], taps: &[f32], output: &mut [f32]) {
+        let groups = vectors_mut::<[S::f32s; IN_FLIGHT], _>(output);
+        for (index, group) in groups.iter_mut().enumerate() {
+            let mut sums = [simd.splat_f32s(0.0); IN_FLIGHT];
+            for (delay, &tap) in taps.iter().enumerate() {
+                let run: [S::f32s; IN_FLIGHT] = load(values, index * IN_FLIGHT * S::F32_LANES + delay);
+                for (sum, value) in sums.iter_mut().zip(run) {
+                    *sum = simd.mul_add_e_f32s(value, simd.splat_f32s(tap), *sum);
+                }
+            }
+            *group = sums;
+        }
+        let done = groups.len() * IN_FLIGHT * S::F32_LANES;
+        for (sum, run) in output.iter_mut().zip(values.windows(taps.len())).skip(done) {
+            *sum = run.iter().zip(taps).map(|(value, tap)| value * tap).sum();
+        }
+    }
+
+    /// The dot product of `taps`, a multiple of 16 long, with every `step`th run of `values`.
+    pub fn decimate(simd: S, values: &[f32], taps: &[f32], step: usize) -> Vec<f32> {
+        let mut output = Vec::with_capacity(values.len() / step);
+        for run in values.windows(taps.len()).step_by(step) {
+            let mut sum = simd.splat_f32s(0.0);
+            for (&value, &tap) in vectors(run).iter().zip(vectors(taps)) {
+                sum = simd.mul_add_e_f32s(value, tap, sum);
+            }
+            output.push(simd.reduce_sum_f32s(sum));
+        }
+        output
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vector::{paired, with_each_instruction_set};
+
+    /// Small whole numbers, whose sums are exact in any order.
+    fn random(seed: u64, length: usize) -> Vec<f32> {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        (0..length).map(|_| f32::from(rng.i8(-50..50))).collect()
+    }
+
+    fn dot(a: &[f32], b: &[f32]) -> f32 {
+        a.iter().zip(b).map(|(a, b)| a * b).sum()
+    }
+
+    #[test]
+    fn each_loop_gives_the_plain_result_at_every_length() {
+        with_each_instruction_set(|| {
+            for length in 0..150 {
+                let (values, weights, before) = (random(1, 2 * length), random(2, length), random(3, 2 * length + 2));
+                assert_eq!(sum(&weights), weights.iter().sum::<f32>());
+                assert_eq!(sum_of_squares(&weights), dot(&weights, &weights));
+                assert_eq!(peak(&weights), weights.iter().fold(0.0, |peak, value| value.abs().max(peak)));
+
+                let [mut weighed, mut added, mut scaled] = [before.clone(), before.clone(), before.clone()];
+                weigh(cast_slice(&values), &paired(weights.clone()), cast_slice_mut(&mut weighed));
+                add_weighted(cast_slice(&values), &paired(weights.clone()), cast_slice_mut(&mut added));
+                add_scaled(&values, 3.0, &mut scaled);
+                let mut summed = vec![9.0; length];
+                weighted_sum(&[(&values, 2.0), (&weights, -1.0)], &mut summed);
+                assert!((0..length).all(|n| summed[n] == 2.0 * values[n] - weights[n]));
+                for (n, &old) in before.iter().enumerate() {
+                    let expected = values.get(n).map_or([old; 3], |value| {
+                        [value * weights[n / 2], old + value * weights[n / 2], old + 3.0 * value]
+                    });
+                    assert_eq!([weighed[n], added[n], scaled[n]], expected);
+                }
+            }
+        });
+    }
+
+    #[test]
+    fn filters_equal_plain_dot_products() {
+        with_each_instruction_set(|| {
+            let (values, taps) = (random(1, 170), random(2, 32));
+            let plain: Vec<f32> = values.windows(taps.len()).map(|run| dot(run, &taps)).collect();
+            let mut output = vec![0.0; plain.len()];
+            filter(&values, &taps, &mut output);
+            assert_eq!(output, plain);
+            assert_eq!(energy_and_peak(&values[..160]), (sum_of_squares(&values[..160]), peak(&values[..160])));
+            assert_eq!(decimate(&values, &taps, 5), plain.into_iter().step_by(5).collect::<Vec<_>>());
+        });
+    }
+}
