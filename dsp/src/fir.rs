@@ -2,6 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use num_complex::Complex64;
+
 fn bessel_i0(x: f64) -> f64 {
     let terms = (1..50).scan(1.0, |term, k| {
         *term *= (x / (2.0 * f64::from(k))).powi(2);
@@ -31,7 +33,9 @@ pub fn low_pass(half: usize, cutoff: f64, stop_db: f64) -> Vec<f64> {
 /// The gain of symmetric taps at `frequency` cycles a sample.
 pub fn response(taps: &[f64], frequency: f64) -> f64 {
     let centre = (taps.len() - 1) as f64 / 2.0;
-    taps.iter().enumerate().map(|(n, tap)| tap * (TAU * frequency * (n as f64 - centre)).cos()).sum()
+    let step = Complex64::cis(TAU * frequency);
+    let phasors = std::iter::successors(Some(Complex64::cis(-TAU * frequency * centre)), |phasor| Some(phasor * step));
+    taps.iter().zip(phasors).map(|(tap, phasor)| tap * phasor.re).sum()
 }
 
 /// The periodic Hann window.

@@ -10,10 +10,10 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 
 use super::frame::{Channel, Frame};
-use crate::fft::Fft;
+use crate::fft::BatchFft;
 use crate::fir;
 use crate::grid::{FRAME_TICKS, SPACING_HZ, TICK_HZ};
-use crate::vector::{Aligned, ROWS, load_strided, paired, store, transpose, vectorised, zeroed};
+use crate::vector::{Aligned, ROWS, load_strided, paired, store, vectorised, zeroed};
 
 /// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
 const TAPS: usize = 8;
@@ -62,8 +62,7 @@ pub struct Channelizer {
     branches: usize,
     hop: usize,
     taps: Aligned<f32>,
-    fft: Fft,
-
+    fft: BatchFft,
     spectra: Aligned<Complex32>,
     frame: Frame,
     ticks: usize,
@@ -76,8 +75,7 @@ impl Channelizer {
             branches,
             hop: (branches as f64 * SPACING_HZ / TICK_HZ) as usize,
             taps: paired(prototype(branches).into_iter().map(|tap| tap as f32)),
-            fft: Fft::forward(branches),
-
+            fft: BatchFft::forward(branches),
             spectra: zeroed(RUN_TICKS * branches),
             frame: Frame::silent(channels),
             ticks: 0,
@@ -95,9 +93,9 @@ impl Channelizer {
         while let Some(input) = samples.get(done..done + needed) {
             weigh_and_add(cast_slice(input), &self.taps, 2 * self.hop, cast_slice_mut(&mut self.spectra));
             done += RUN_TICKS * self.hop;
-            self.fft.run(&mut self.spectra);
+
             let stride = size_of::<Channel>() / size_of::<Complex32>();
-            transpose(&self.spectra, cast_slice_mut(&mut self.frame.channels), stride, self.ticks);
+            self.fft.write_columns(&mut self.spectra, cast_slice_mut(&mut self.frame.channels), stride, self.ticks);
             self.ticks = (self.ticks + RUN_TICKS) % FRAME_TICKS;
             if self.ticks == 0 {
                 let next = Frame::silent(self.frame.channels.len());
@@ -114,7 +112,7 @@ mod tests {
 
     use super::*;
     use crate::grid::decibels;
-    use crate::vector::{single, turned};
+    use crate::vector::{single, turned, with_each_instruction_set};
 
     /// One channel, shifted to zero.
     fn channel_of(branches: usize, input: &[Complex32], channel: usize) -> Vec<Complex32> {
@@ -128,8 +126,12 @@ mod tests {
 
     #[test]
     fn equals_mixing_filtering_and_decimating() {
+        with_each_instruction_set(check_against_reference);
+    }
+
+    fn check_against_reference() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for branches in [8, 40, 96] {
+        for branches in [8, 56, 120] {
             let input: Vec<_> = (0..branches * 340).map(|_| Complex32::new(rng.f32() - 0.5, rng.f32() - 0.5)).collect();
             let taps = prototype(branches);
             for channel in [0, 1, branches / 2, branches - 1] {

@@ -3,7 +3,7 @@
 use num_complex::Complex32;
 
 use super::{Frame, Powers, channel_gain};
-use crate::fft::Fft;
+use crate::fft::BatchFft;
 use crate::fir::hann;
 use crate::grid::{BIN_HZ, CELL_BINS, CHANNEL_BINS, FRAME_TICKS};
 use crate::vector::{Aligned, paired, vectorised, weigh, zeroed};
@@ -11,11 +11,12 @@ use crate::vector::{Aligned, paired, vectorised, weigh, zeroed};
 const CHANNEL_CELLS: usize = CHANNEL_BINS / CELL_BINS;
 
 pub struct Periodogram {
-    fft: Fft,
+    fft: BatchFft,
     window: Aligned<f32>,
     /// Undoes the window's and the channel filter's gain.
     equalizer: Vec<f32>,
     block: Aligned<Complex32>,
+    spare: Aligned<Complex32>,
 }
 
 vectorised! {
@@ -39,10 +40,11 @@ impl Periodogram {
         let correction =
             |bin: usize| 1.0 / gain / channel_gain((bin as f64 - CHANNEL_BINS as f64 / 2.0) * BIN_HZ).powi(2);
         Self {
-            fft: Fft::forward(FRAME_TICKS),
+            fft: BatchFft::forward(FRAME_TICKS),
             window: paired(window),
             equalizer: (0..CHANNEL_BINS).map(|bin| correction(bin) as f32).collect(),
             block: zeroed(FRAME_TICKS),
+            spare: zeroed(FRAME_TICKS),
         }
     }
 
@@ -55,13 +57,13 @@ impl Periodogram {
     /// Works out one channel's bins and cells.
     pub fn update(&mut self, frame: &mut Frame, channel: usize) {
         weigh(&frame.channels[channel].samples, &self.window, &mut self.block);
-        self.fft.run(&mut self.block);
+        let spectrum = self.fft.bins(&mut self.block, &mut self.spare);
         let powers = &mut frame.powers;
         let bins = &mut powers.bins[channel * CHANNEL_BINS..][..CHANNEL_BINS];
         let lowest = (channel * CHANNEL_BINS + FRAME_TICKS - CHANNEL_BINS / 2) % FRAME_TICKS;
         let unwrapped = CHANNEL_BINS.min(FRAME_TICKS - lowest);
-        equalized(&self.block[lowest..], &self.equalizer, bins);
-        equalized(&self.block, &self.equalizer[unwrapped..], &mut bins[unwrapped..]);
+        equalized(&spectrum[lowest..], &self.equalizer, bins);
+        equalized(spectrum, &self.equalizer[unwrapped..], &mut bins[unwrapped..]);
         add_up(bins, &mut powers.cells[channel * CHANNEL_CELLS..]);
     }
 }

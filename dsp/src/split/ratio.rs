@@ -36,12 +36,15 @@ impl Ratio {
             (error.abs() <= tolerance).then_some((up, down as usize))
         });
         // Costing every size of every fraction would take longer than a second of input does.
-        let mut fractions: Vec<_> = fractions.collect();
-        fractions.sort_by_cached_key(|&(up, down)| {
+        let rough_cost = |(up, down): (usize, usize)| {
             let passes = f64::from(down.max(SMALL_DENOMINATOR).ilog2());
-            ((Self::awkwardness(up) + Self::awkwardness(down)) * passes).to_bits()
-        });
-        let ratios = fractions.into_iter().take(FRACTIONS_COSTED).flat_map(|(up, down)| {
+            (((Self::awkwardness(up) + Self::awkwardness(down)) * passes).to_bits(), up, down)
+        };
+        let mut fractions: Vec<_> = fractions.map(rough_cost).collect();
+        if fractions.len() > FRACTIONS_COSTED {
+            fractions.select_nth_unstable(FRACTIONS_COSTED);
+        }
+        let ratios = fractions.into_iter().take(FRACTIONS_COSTED).flat_map(|(_, up, down)| {
             let margin = half_taps.div_ceil(down);
             let multiples = (2..=16).flat_map(|power| [1 << power, 3 << (power - 1)]);
             let multiples = multiples.filter(move |&times| times > 2 * margin && times * down.max(up) <= LONGEST_FFT);
@@ -69,9 +72,10 @@ impl Ratio {
     }
 
     /// How much slower an FFT of this length is than one of a power of two, roughly.
-    pub fn awkwardness(mut length: usize) -> f64 {
+    pub fn awkwardness(length: usize) -> f64 {
+        let mut length = length >> length.trailing_zeros();
         let mut awkwardness = 1.0;
-        for (prime, penalty) in [(2, 1.0), (3, 1.02), (5, 1.08), (7, 1.2), (11, 1.4)] {
+        for (prime, penalty) in [(3, 1.02), (5, 1.08), (7, 1.2), (11, 1.4)] {
             while length.is_multiple_of(prime) {
                 length /= prime;
                 awkwardness *= penalty;

@@ -7,7 +7,7 @@ mod shuffles;
 
 pub use arithmetic::*;
 pub use mixer::{Mixer, single, turned};
-pub use shuffles::{ROWS, deal, transpose, unzip};
+pub use shuffles::{ROWS, deal, transpose, transposed, unzip};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 

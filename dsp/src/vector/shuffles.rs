@@ -23,6 +23,20 @@ pub fn unzip<V: Pod>(pair: [V; 2]) -> [V; 2] {
     dealt
 }
 
+/// Transposes the first of `square`, as many vectors as each has samples.
+#[inline(always)]
+pub fn transposed<V: Pod>(mut square: [V; MOST_LANES]) -> [V; MOST_LANES] {
+    let lanes = size_of::<V>() / size_of::<Complex32>();
+    // Each round moves one bit of a sample's column number into its row number.
+    for _ in 0..lanes.ilog2() {
+        let before = square;
+        for pair in 0..lanes / 2 {
+            [square[pair], square[lanes / 2 + pair]] = unzip([before[2 * pair], before[2 * pair + 1]]);
+        }
+    }
+    square
+}
+
 vectorised! {
     /// Deals `samples` into `even` and `odd`.
     pub fn deal(_: S, samples: &[Complex32], even: &mut [Complex32], odd: &mut [Complex32]) {
@@ -44,14 +58,7 @@ vectorised! {
             for down in 0..ROWS / lanes {
                 let mut square = [simd.splat_c32s(Complex32::ZERO); MOST_LANES];
                 square[..lanes].copy_from_slice(&strip[down * lanes..][..lanes]);
-                // Each round moves one bit of a sample's column number into its row number.
-                for _ in 0..lanes.ilog2() {
-                    let before = square;
-                    for pair in 0..lanes / 2 {
-                        [square[pair], square[lanes / 2 + pair]] = unzip([before[2 * pair], before[2 * pair + 1]]);
-                    }
-                }
-                for (index, &vector) in square[..lanes].iter().enumerate() {
+                for (index, &vector) in transposed(square)[..lanes].iter().enumerate() {
                     if index * stride < columns.len() {
                         store(columns, index * stride + first + down * lanes, vector);
                     }

@@ -3,6 +3,9 @@
 //! Every other tap of a half-band filter is zero and the rest are symmetric, so an output takes one
 //! even sample and a few sums of two odd ones. The filter is centred: output 0 has the time of input 0.
 
+#[cfg(target_arch = "x86_64")]
+mod sliding;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 
@@ -16,11 +19,10 @@ const OVERRUN: usize = 64;
 const GROUP: usize = 8;
 
 vectorised! {
-    /// `taps` are in the order of `odd`, and `count` outputs are wanted.
-    fn filter(simd: S, even: &[f32], odd: &[f32], taps: &[f32], count: usize, output: &mut [f32]) {
+    /// `taps` are in the order of `odd`.
+    fn filter(simd: S, even: &[f32], odd: &[f32], taps: &[f32], output: &mut [f32]) {
         let (group, last) = (GROUP * S::F32_LANES, 2 * taps.len() - 1);
-        let outputs = vectors_mut::<[S::f32s; GROUP], _>(&mut output[..(2 * count).next_multiple_of(group)]);
-        for (index, output) in outputs.iter_mut().enumerate() {
+        for (index, output) in vectors_mut(output).iter_mut().enumerate() {
             let mut sums: [S::f32s; GROUP] = load(even, index * group);
             for sum in &mut sums {
                 *sum = simd.mul_f32s(*sum, simd.splat_f32s(0.5));
@@ -36,6 +38,16 @@ vectorised! {
             *output = sums;
         }
     }
+}
+
+fn filter_fastest(even: &[f32], odd: &[f32], taps: &[f32], output: &mut [f32]) {
+    #[cfg(target_arch = "x86_64")]
+    if let pulp::Arch::V4(simd) = crate::vector::instruction_set()
+        && sliding::filter(simd, even, odd, taps, vectors_mut(output))
+    {
+        return;
+    }
+    filter(even, odd, taps, output);
 }
 
 pub struct Halfband {
@@ -59,7 +71,7 @@ impl Halfband {
     pub fn new(pass: f64, block: usize) -> Self {
         let pairs = Self::pairs(pass);
         let taps = fir::low_pass(2 * pairs, 0.25, STOP_DB).into_iter().skip(1).step_by(2).take(pairs);
-        let buffer = zeroed(block / 2 + 2 * pairs + 2 + OVERRUN);
+        let buffer = zeroed(block / 2 + 2 * pairs + 2 * OVERRUN);
         Self {
             taps: taps.map(|tap| tap as f32).collect(),
             even: buffer.clone(),
@@ -86,7 +98,8 @@ impl Halfband {
         let pairs = self.taps.len();
         let filled = self.waiting + dealt / 2;
         let count = (filled + 1).saturating_sub(pairs) / 2 * 2;
-        filter(cast_slice(&self.even), cast_slice(&self.odd), &self.taps, count, cast_slice_mut(&mut self.output));
+        let output = &mut self.output[..count.next_multiple_of(OVERRUN)];
+        filter_fastest(cast_slice(&self.even), cast_slice(&self.odd), &self.taps, cast_slice_mut(output));
         self.even.copy_within(count..filled, 0);
         self.odd.copy_within(count..pairs + filled, 0);
         self.waiting = filled - count;
@@ -97,10 +110,14 @@ impl Halfband {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vector::{single, turned};
+    use crate::vector::{single, turned, with_each_instruction_set};
 
     #[test]
     fn passes_its_band_without_delay_and_stops_what_would_fold_on_to_it() {
+        with_each_instruction_set(check_bands);
+    }
+
+    fn check_bands() {
         for pass in [0.01, 0.04, 0.08, 0.12, 0.16, 0.2] {
             for (frequency, gain) in [(pass, 1.0), (-pass / 2.0, 1.0), (0.5 - pass, 0.0), (0.5 - pass / 2.0, 0.0)] {
                 let tone: Vec<_> = (0..600).map(|n| single(turned(frequency * f64::from(n)))).collect();
