@@ -22,7 +22,6 @@ pub struct Analyzer {
     /// `None` while the first frames are gathered, from which DC and the floor are learnt.
     dc: Option<DcRemover>,
     first_frames: Vec<Frame>,
-
     detector: Detector,
     frames: u64,
     headroom: (f32, bool),

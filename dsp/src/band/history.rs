@@ -50,7 +50,6 @@ impl History {
     }
 
     /// Fills `output` with a channel's samples from tick `first` on; silence where none are kept.
-
     pub(crate) fn copy(&self, channel: usize, first: i64, output: &mut [Complex32]) {
         let (mut tick, mut rest) = (first, output);
         while !rest.is_empty() {

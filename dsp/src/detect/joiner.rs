@@ -1,7 +1,6 @@
 //! Puts together the bursts of one over, and keeps apart those of different stations.
 
 use super::burst::Burst;
-
 use super::over::Over;
 use crate::Mode;
 use crate::classify::SURE;

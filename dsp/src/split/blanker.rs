@@ -21,7 +21,6 @@ const RINGING_OVER_MEAN: f32 = 7.0;
 
 pub struct Blanker {
     block: usize,
-
     /// Mean powers: `SIDE` blocks that were passed on, then those waiting.
     powers: VecDeque<f32>,
     /// The largest I or Q of each block that is waiting.

@@ -26,7 +26,10 @@ const CUTOFF_HZ: f64 = 6_550.0;
 const STOP_DB: f64 = 86.0;
 
 fn prototype(branches: usize) -> Vec<f64> {
-    fir::low_pass(TAPS * branches / 2, CUTOFF_HZ / SPACING_HZ / branches as f64, STOP_DB)
+    let mut taps = fir::low_pass(TAPS * branches / 2, CUTOFF_HZ / SPACING_HZ / branches as f64, STOP_DB);
+    // The rows have no room for the last tap, and without it the first would spoil the symmetry.
+    (taps[0], taps[TAPS * branches]) = (0.0, 0.0);
+    taps
 }
 
 /// A channel's gain at a distance from its centre. It does not depend on the number of branches.
@@ -40,7 +43,6 @@ vectorised! {
     /// One row of `sums` for each tick of a run.
     fn weigh_and_add(simd: S, input: &[f32], taps: &[f32], hop: usize, sums: &mut [f32]) {
         let row = taps.len() / TAPS;
-
         let (early_sums, late_sums) = sums.split_at_mut(SHARING_TICKS * row);
         for column in (0..row).step_by(S::F32_LANES) {
             let weights: [S::f32s; TAPS] = load_strided(taps, column, row);
