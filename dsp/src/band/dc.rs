@@ -41,8 +41,8 @@ impl DcRemover {
         let near = (0..grid.channels).filter(|&channel| distance_hz(channel) < 0.9 * SPACING_HZ);
         let mut channels: Vec<_> = near.map(|channel| (channel, channel_gain(distance_hz(channel)) as f32)).collect();
         channels.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let mut tone = vec![Complex32::ONE; FRAME_TICKS];
-        Mixer::new(grid.dc_hz / TICK_HZ).mix(&mut tone, Complex64::ONE);
+        let mut tone = vec![Complex32::ZERO; FRAME_TICKS];
+        Mixer::new(grid.dc_hz / TICK_HZ).mix(&[Complex32::ONE; FRAME_TICKS], Complex64::ONE, &mut tone);
         let probe = tone.iter().zip(hann(FRAME_TICKS)).map(|(tone, weight)| tone.conj() * weight).collect();
         let (periodogram, offset) = (Periodogram::new(), Complex32::ZERO);
         let mut remover = Self { dc_hz: grid.dc_hz, channels, tone, probe, periodogram, offset, readings: Vec::new() };

@@ -119,10 +119,11 @@ impl Tuner {
             self.inverse.run(&mut self.block);
 
             let count = (BLOCK_TICKS - 2 * MARGIN_TICKS).min((ticks.end - tick) as usize);
-            let fresh = &mut self.block[MARGIN_TICKS * self.samples_per_tick..][..count * self.samples_per_tick];
+            let fresh = &self.block[MARGIN_TICKS * self.samples_per_tick..][..count * self.samples_per_tick];
             let whole_bins = (center_bin * first.rem_euclid(BLOCK_TICKS as i64)) as f64 / BLOCK_TICKS as f64;
-            mixer.mix(fresh, turned(-whole_bins.fract() - residue_hz / TICK_HZ * tick as f64) * f64::from(gain));
-            output.extend_from_slice(fresh);
+            let (phasor, before) = (turned(-whole_bins.fract() - residue_hz / TICK_HZ * tick as f64), output.len());
+            output.resize(before + fresh.len(), Complex32::ZERO);
+            mixer.mix(fresh, phasor * f64::from(gain), &mut output[before..]);
             tick += count as u64;
         }
     }

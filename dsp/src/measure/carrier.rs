@@ -144,8 +144,8 @@ impl Carrier {
             return found;
         }
         let line_hz = line_hz(chunk, meters);
-        let mut samples = chunk.samples.clone();
-        Mixer::new(-line_hz / TICK_HZ).mix(&mut samples, Complex64::ONE);
+        let mut samples = bytemuck::zeroed_vec(chunk.samples.len());
+        Mixer::new(-line_hz / TICK_HZ).mix(&chunk.samples, Complex64::ONE, &mut samples);
         let carrier = follow(&samples);
         let amplitudes: Vec<f32> = carrier.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect();
         let noise = FOLLOWED_HZ / chunk.noise_bandwidth_hz;

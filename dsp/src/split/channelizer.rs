@@ -84,9 +84,9 @@ impl Channelizer {
         }
     }
 
-    /// The silence that must come before the first sample, so that the first window is centred on it.
-    pub fn lead_in(&self) -> Vec<Complex32> {
-        vec![Complex32::ZERO; TAPS * self.branches / 2]
+    /// The samples of silence that must come before the first sample, so that the first window is centred on it.
+    pub fn lead_in(&self) -> usize {
+        TAPS * self.branches / 2
     }
 
     /// Gives how many of `samples` it is done with. The next call must begin with the rest.
@@ -120,8 +120,9 @@ mod tests {
     fn channel_of(branches: usize, input: &[Complex32], channel: usize) -> Vec<Complex32> {
         let mut samples: Vec<Complex32> = Vec::new();
         let mut channelizer = Channelizer::new(branches, branches);
-        channelizer
-            .take(&[&channelizer.lead_in(), input].concat(), |frame| samples.extend(frame.channels[channel].samples));
+        channelizer.take(&[&vec![Complex32::ZERO; channelizer.lead_in()], input].concat(), |frame| {
+            samples.extend(frame.channels[channel].samples)
+        });
         let shift = |tick: usize| single(turned(-((channel * tick) as f64) * SPACING_HZ / TICK_HZ));
         samples.iter().enumerate().map(|(tick, sample)| sample * shift(tick)).collect()
     }

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use num_complex::Complex32;
+use pulp::Simd;
 
 use crate::Samples;
 use crate::vector::{unzip, vectorised, vectors, vectors_mut};
@@ -11,34 +12,63 @@ const LARGEST_SANE: f32 = 1e12;
 
 /// I or Q as it is stored.
 trait Part: Pod {
-    fn value(self) -> f32;
-}
+    const SCALE: f32;
+    const OFFSET: f32 = 0.0;
 
-impl Part for u8 {
+    fn unscaled(self) -> f32;
+
+    /// The largest magnitude of the values.
+    fn largest(parts: &[Self]) -> f32;
+
     #[inline(always)]
     fn value(self) -> f32 {
-        (f32::from(self) - 127.5) / 128.0
+        self.unscaled() * Self::SCALE + Self::OFFSET
     }
 }
 
-impl Part for i8 {
-    #[inline(always)]
-    fn value(self) -> f32 {
-        f32::from(self) / 128.0
-    }
+macro_rules! integer_part {
+    ($type:ty, zero: $zero:literal, full_scale: $full_scale:literal) => {
+        impl Part for $type {
+            const SCALE: f32 = 1.0 / $full_scale;
+            const OFFSET: f32 = -$zero / $full_scale;
+
+            #[inline(always)]
+            fn unscaled(self) -> f32 {
+                self.into()
+            }
+
+            #[inline(always)]
+            fn largest(parts: &[Self]) -> f32 {
+                let (mut least, mut most) = (Self::MAX, Self::MIN);
+                for &part in parts {
+                    (least, most) = (least.min(part), most.max(part));
+                }
+                most.value().max(-least.value())
+            }
+        }
+    };
 }
 
-impl Part for i16 {
-    #[inline(always)]
-    fn value(self) -> f32 {
-        f32::from(self) / 32768.0
-    }
-}
+integer_part!(u8, zero: 127.5, full_scale: 128.0);
+integer_part!(i8, zero: 0.0, full_scale: 128.0);
+integer_part!(i16, zero: 0.0, full_scale: 32768.0);
 
 impl Part for f32 {
+    const SCALE: f32 = 1.0;
+
     #[inline(always)]
-    fn value(self) -> f32 {
+    fn unscaled(self) -> f32 {
         if self.abs() < LARGEST_SANE { self } else { 0.0 }
+    }
+
+    #[inline(always)]
+    fn largest(parts: &[Self]) -> f32 {
+        // Magnitudes are in the order of their bits, and the compiler may compare those in any order.
+        let mut most = 0;
+        for part in parts {
+            most = part.unscaled().abs().to_bits().max(most);
+        }
+        f32::from_bits(most)
     }
 }
 
@@ -59,37 +89,46 @@ macro_rules! with_parts {
 }
 
 #[inline(always)]
-fn convert(parts: &[impl Part], output: &mut [f32]) {
-    for (output, part) in output.iter_mut().zip(parts) {
-        *output = part.value();
+fn mix_and_deal<S: Simd, P: Part>(
+    simd: S,
+    parts: &[P],
+    phasors: &[Complex32],
+    even: &mut [Complex32],
+    odd: &mut [Complex32],
+) {
+    let outputs = vectors_mut(even).iter_mut().zip(vectors_mut(odd));
+    let steps = vectors::<[S::c32s; 2], _>(phasors).iter().zip(outputs);
+    let (scale, offset) = (simd.splat_f32s(P::SCALE), simd.splat_f32s(P::OFFSET));
+    for (parts, (phasors, (even, odd))) in parts.chunks_exact(4 * S::C32_LANES).zip(steps) {
+        let mut pair = [simd.splat_c32s(Complex32::ZERO); 2];
+        for (value, part) in cast_slice_mut::<_, f32>(&mut pair).iter_mut().zip(parts) {
+            *value = part.unscaled();
+        }
+        for values in cast_slice_mut(&mut pair) {
+            *values = simd.mul_add_e_f32s(*values, scale, offset);
+        }
+        [*even, *odd] = unzip([simd.mul_e_c32s(phasors[0], pair[0]), simd.mul_e_c32s(phasors[1], pair[1])]);
     }
 }
 
 vectorised! {
     pub fn decode(_: S, samples: Samples<'_>, output: &mut [Complex32]) {
-        with_parts!(samples, |parts| convert(parts, cast_slice_mut(output)));
+        with_parts!(samples, |parts| {
+            for (output, part) in cast_slice_mut::<_, f32>(output).iter_mut().zip(parts) {
+                *output = part.value();
+            }
+        });
     }
 
     /// In one pass, since this is done at the full rate: decodes a multiple of 16 samples, multiplies
-    /// them by `phasors` and deals them into `even` and `odd`. Gives the largest I or Q.
-    pub fn decode_and_deal(simd: S, samples: Samples<'_>, phasors: &[Complex32], even: &mut [Complex32], odd: &mut [Complex32]) -> f32 {
-        let outputs = vectors_mut(even).iter_mut().zip(vectors_mut(odd));
-        let steps = vectors::<[S::c32s; 2], _>(phasors).iter().zip(outputs);
-        let mut peaks = [simd.splat_f32s(0.0); 2];
-        with_parts!(samples, |parts| {
-            for (parts, (phasors, (even, odd))) in parts.chunks_exact(4 * S::C32_LANES).zip(steps) {
-                let mut pair = [simd.splat_c32s(Complex32::ZERO); 2];
-                convert(parts, cast_slice_mut(&mut pair));
-                for (side, samples) in pair.iter_mut().enumerate() {
-                    for &values in cast_slice(&[*samples]) {
-                        peaks[side] = simd.max_f32s(peaks[side], simd.abs_f32s(values));
-                    }
-                    *samples = simd.mul_e_c32s(phasors[side], *samples);
-                }
-                [*even, *odd] = unzip(pair);
-            }
-        });
-        simd.reduce_max_f32s(simd.max_f32s(peaks[0], peaks[1]))
+    /// them by `phasors` and deals them into `even` and `odd`.
+    pub fn decode_and_deal(simd: S, samples: Samples<'_>, phasors: &[Complex32], even: &mut [Complex32], odd: &mut [Complex32]) {
+        with_parts!(samples, |parts| mix_and_deal(simd, parts, phasors, even, odd));
+    }
+
+    /// The largest magnitude of I or Q.
+    pub fn largest_part(_: S, samples: Samples<'_>) -> f32 {
+        with_parts!(samples, |parts| Part::largest(parts))
     }
 }
 
@@ -120,7 +159,8 @@ mod tests {
                 let (mut plain, mut even, mut odd) =
                     ([Complex32::ZERO; 48], [Complex32::ZERO; 24], [Complex32::ZERO; 24]);
                 decode(samples, &mut plain);
-                assert_eq!(decode_and_deal(samples, &phasors, &mut even, &mut odd), peak(cast_slice(&plain)));
+                decode_and_deal(samples, &phasors, &mut even, &mut odd);
+                assert_eq!(largest_part(samples), peak(cast_slice(&plain)));
                 assert!((0..48).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n]));
             }
         });

@@ -2,7 +2,8 @@
 
 use num_complex::Complex32;
 
-use super::front::{Block, Front, Route};
+use super::front::{Front, Route};
+use super::queue::Queue;
 use crate::config::USABLE_SHARE;
 use crate::grid::SPACING_HZ;
 use crate::{Config, ConfigError, Samples};
@@ -21,10 +22,10 @@ pub struct Downconverter {
     given: u64,
 }
 
-fn keep(block: Block<'_>, output: &mut Vec<Complex32>) {
-    if let Block::Output(samples) = block {
-        output.extend_from_slice(samples);
-    }
+fn keep(queue: &mut Queue, output: &mut Vec<Complex32>) {
+    let count = queue.waiting().len();
+    output.extend_from_slice(queue.waiting());
+    queue.discard(count);
 }
 
 impl Downconverter {
@@ -45,7 +46,7 @@ impl Downconverter {
             .ok_or(ConfigError::SampleRate(config.sample_rate_hz))?;
         let shift_hz = center_hz - config.center_hz;
         let pass_hz = shift_hz - width_hz / 2.0..=shift_hz + width_hz / 2.0;
-        let front = Front::new(route, config.sample_rate_hz, pass_hz, shift_hz);
+        let front = Front::new(route, config.sample_rate_hz, pass_hz, shift_hz, Queue::new(0));
         let sample_rate_hz = route.output_rate_hz(config.sample_rate_hz);
         Ok(Self {
             front,
@@ -71,7 +72,7 @@ impl Downconverter {
     pub fn push(&mut self, samples: Samples<'_>, output: &mut Vec<Complex32>) {
         self.taken += samples.len() as u64;
         let before = output.len();
-        self.front.push(samples, |block| keep(block, output));
+        self.front.push(samples, |_, queue| keep(queue, output));
         self.given += (output.len() - before) as u64;
     }
 
@@ -80,7 +81,7 @@ impl Downconverter {
         let due = (self.taken as f64 * self.rate_change + 1e-6) as u64;
         let length = output.len() + due.saturating_sub(self.given) as usize;
         while output.len() < length {
-            self.front.flush(|block| keep(block, output));
+            self.front.flush(|_, queue| keep(queue, output));
         }
         output.truncate(length);
     }

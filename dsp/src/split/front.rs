@@ -2,15 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use bytemuck::cast_slice;
 use num_complex::{Complex32, Complex64};
 
 use super::decode::{decode, decode_and_deal};
 use super::halfband::Halfband;
+use super::queue::Queue;
 use super::ratio::Ratio;
 use super::resampler::Resampler;
 use crate::Samples;
-use crate::vector::{Aligned, Mixer, aligned, peak, single, turned, zeroed};
+use crate::vector::{Aligned, Mixer, aligned, single, turned, zeroed};
 
 /// Samples decoded at a time, which with their copies fit the first cache. The rough shift before
 /// the first halving makes whole turns in a block, so one table serves for ever.
@@ -70,13 +70,6 @@ enum LastStage {
     Resample(Box<Resampler>),
 }
 
-/// What the front end has to tell.
-pub enum Block<'a> {
-    /// With its largest I or Q.
-    Input(Samples<'a>, f32),
-    Output(&'a [Complex32]),
-}
-
 /// Output sample 0 has the time of input sample 0; output lags by a few blocks.
 pub struct Front {
     /// Gathers a block that does not come in one piece.
@@ -91,11 +84,12 @@ struct Stages {
     /// The block, if there is no halving to decode it.
     decoded: Aligned<Complex32>,
     last: LastStage,
+    queue: Queue,
 }
 
 impl Front {
-    /// Keeps `pass_hz` of the input and moves `shift_hz` to zero.
-    pub fn new(route: Route, rate_hz: f64, pass_hz: RangeInclusive<f64>, shift_hz: f64) -> Self {
+    /// Keeps `pass_hz` of the input and moves `shift_hz` to zero. The output goes into `queue`.
+    pub fn new(route: Route, rate_hz: f64, pass_hz: RangeInclusive<f64>, shift_hz: f64, queue: Queue) -> Self {
         let (low_hz, high_hz) = pass_hz.into_inner();
         let rough = if route.halvings == 0 {
             0.0
@@ -126,18 +120,20 @@ impl Front {
                 .collect(),
             decoded: zeroed(block),
             last,
+            queue,
         };
         Self { block: zeroed(block), filled: 0, stages }
     }
 
-    pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Block<'_>)) {
+    /// Calls `emit` with each block of the input, and the queue with what that has added.
+    pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Samples<'_>, &mut Queue)) {
         let mut first = 0;
         while first < samples.len() {
             let count = (samples.len() - first).min(self.block.len() - self.filled);
             let piece = samples.slice(first..first + count);
             first += count;
             if count == self.block.len() {
-                self.stages.run(piece, &mut emit);
+                emit(piece, self.stages.run(piece));
                 continue;
             }
             decode(piece, &mut self.block[self.filled..]);
@@ -149,35 +145,35 @@ impl Front {
     }
 
     /// Completes a block with silence.
-    pub fn flush(&mut self, mut emit: impl FnMut(Block<'_>)) {
+    pub fn flush(&mut self, mut emit: impl FnMut(Samples<'_>, &mut Queue)) {
         self.block[std::mem::take(&mut self.filled)..].fill(Complex32::ZERO);
-        self.stages.run(Samples::F32(&self.block), &mut emit);
+        let block = Samples::F32(&self.block);
+        emit(block, self.stages.run(block));
     }
 }
 
 impl Stages {
-    fn run(&mut self, block: Samples<'_>, emit: &mut dyn FnMut(Block<'_>)) {
+    fn run(&mut self, block: Samples<'_>) -> &mut Queue {
         let samples = match &mut self.halfbands[..] {
             [] => {
                 decode(block, &mut self.decoded);
-                emit(Block::Input(block, peak(cast_slice(&self.decoded))));
-                &mut self.decoded
+                &self.decoded
             }
             [first, later @ ..] => {
                 let (even, odd) = first.room();
-                emit(Block::Input(block, decode_and_deal(block, &self.rough_shift, even, odd)));
+                decode_and_deal(block, &self.rough_shift, even, odd);
                 later.iter_mut().fold(first.take(block.len()), |samples, halfband| halfband.push(samples))
             }
         };
         match &mut self.last {
-            LastStage::Resample(resampler) => resampler.push(samples, |output| emit(Block::Output(output))),
+            LastStage::Resample(resampler) => resampler.push(samples, &mut self.queue),
             LastStage::Shift { mixer, step, phasor } => {
-                mixer.mix(samples, *phasor);
+                mixer.mix(samples, *phasor, self.queue.append(samples.len()));
                 *phasor *= step.powu(samples.len() as u32);
                 // Rounding would else change the level over the months.
                 *phasor /= phasor.norm_sqr().sqrt();
-                emit(Block::Output(samples));
             }
         }
+        &mut self.queue
     }
 }

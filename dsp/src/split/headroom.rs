@@ -1,6 +1,6 @@
 //! Watches how near the input comes to the converter's limit.
 
-use super::decode::parts_reaching;
+use super::decode::{largest_part, parts_reaching};
 use crate::Samples;
 
 /// The last step of an 8-bit converter, however it was scaled on its way into a file.
@@ -20,8 +20,8 @@ pub struct Headroom {
 }
 
 impl Headroom {
-    /// `peak` is the largest I or Q of `samples`.
-    pub fn note(&mut self, samples: Samples<'_>, peak: f32) {
+    pub fn note(&mut self, samples: Samples<'_>) {
+        let peak = largest_part(samples);
         self.peak = self.peak.max(peak);
         self.parts += 2 * samples.len();
         self.unlimited |= peak > UNLIMITED_LEVEL;

@@ -24,7 +24,7 @@ use crate::grid::{FRAME_TICKS, Grid};
 use crate::{Config, ConfigError, Samples};
 use blanker::Blanker;
 use channelizer::Channelizer;
-use front::{Block, Front};
+use front::Front;
 use headroom::Headroom;
 use queue::Queue;
 
@@ -43,7 +43,6 @@ pub struct Splitter {
 
 struct Bank {
     headroom: Headroom,
-    queue: Queue,
     /// How many of the queue's samples the blanker is done with.
     clean: usize,
     blanker: Blanker,
@@ -53,13 +52,9 @@ struct Bank {
 }
 
 impl Bank {
-    fn take(&mut self, block: Block<'_>, emit: &mut dyn FnMut(Frame)) {
-        let samples = match block {
-            Block::Input(samples, peak) => return self.headroom.note(samples, peak),
-            Block::Output(samples) => samples,
-        };
-        self.queue.push(samples);
-        let waiting = self.queue.waiting();
+    fn take(&mut self, block: Samples<'_>, queue: &mut Queue, emit: &mut dyn FnMut(Frame)) {
+        self.headroom.note(block);
+        let waiting = queue.waiting();
         self.clean += self.blanker.clean(&mut waiting[self.clean..]);
         let done = self.channelizer.take(&waiting[..self.clean], |mut frame| {
             // Here, while the samples are still in this core's cache.
@@ -68,7 +63,7 @@ impl Bank {
             self.frames += 1;
             emit(frame);
         });
-        self.queue.discard(done);
+        queue.discard(done);
         self.clean -= done;
     }
 }
@@ -79,14 +74,12 @@ impl Splitter {
         let grid = Grid::new(config)?;
         let from_center = |hz: &f64| hz - config.center_hz;
         let pass_hz = from_center(grid.observed_hz.start())..=from_center(grid.observed_hz.end());
-        let front = Front::new(grid.route, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz));
         let channelizer = Channelizer::new(grid.branches, grid.channels);
-        let mut queue = Queue::default();
-        queue.push(&channelizer.lead_in());
+        let queue = Queue::new(channelizer.lead_in());
+        let front = Front::new(grid.route, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz), queue);
         let bank = Bank {
             headroom: Headroom::default(),
-            clean: queue.waiting().len(),
-            queue,
+            clean: channelizer.lead_in(),
             blanker: Blanker::new(grid.branches),
             channelizer,
             periodogram: Periodogram::new(),
@@ -104,7 +97,7 @@ impl Splitter {
     /// Not generic, so that it is compiled here, with this crate's optimisation, whoever calls it.
     fn take(&mut self, samples: Samples<'_>, emit: &mut dyn FnMut(Frame)) {
         self.samples += samples.len() as u64;
-        self.front.push(samples, |block| self.bank.take(block, emit));
+        self.front.push(samples, |block, queue| self.bank.take(block, queue, emit));
     }
 
     /// Hands over the whole frames that the filters still hold.
@@ -112,8 +105,8 @@ impl Splitter {
         let whole_frames = (self.samples as f64 * self.frames_per_sample + 1e-6) as u64;
         let mut missing = whole_frames.saturating_sub(self.bank.frames);
         while missing > 0 {
-            self.front.flush(|block| {
-                self.bank.take(block, &mut |frame| {
+            self.front.flush(|block, queue| {
+                self.bank.take(block, queue, &mut |frame| {
                     if missing > 0 {
                         missing -= 1;
                         emit(frame);

@@ -1,26 +1,42 @@
-//! Samples that wait for the blanker and the channelizer, which both work on them where they lie.
+//! The front end's output. The blanker and the channelizer both work on it where it lies.
 
 use num_complex::Complex32;
 
-/// The room is this many times what must wait, so that little time goes on moving samples down.
-const ROOM: usize = 4;
+use crate::vector::{Aligned, zeroed};
 
-#[derive(Default)]
+/// The buffer is this many times what must wait, so that little time goes on moving samples down.
+const SPARE: usize = 4;
+const LINE_SAMPLES: usize = 8;
+
 pub struct Queue {
-    buffer: Vec<Complex32>,
+    buffer: Aligned<Complex32>,
     first: usize,
     end: usize,
 }
 
 impl Queue {
-    pub fn push(&mut self, samples: &[Complex32]) {
-        if self.end + samples.len() > self.buffer.len() {
-            self.buffer.copy_within(self.first..self.end, 0);
-            (self.first, self.end) = (0, self.end - self.first);
-            self.buffer.resize(self.buffer.len().max(ROOM * self.end + samples.len()), Complex32::ZERO);
+    /// Begins with `silence` samples waiting.
+    pub fn new(silence: usize) -> Self {
+        Self { buffer: zeroed(silence), first: 0, end: silence }
+    }
+
+    /// Adds `count` samples, which the caller must write.
+    pub fn append(&mut self, count: usize) -> &mut [Complex32] {
+        if self.end + count > self.buffer.len() {
+            // The end goes to the start of a cache line, where whole vectors are written fastest.
+            let waiting = self.first..self.end;
+            self.end = waiting.len().next_multiple_of(LINE_SAMPLES);
+            self.first = self.end - waiting.len();
+            if SPARE * self.end + count > self.buffer.len() {
+                let mut larger = zeroed((SPARE + 1) * self.end + count);
+                larger[self.first..self.end].copy_from_slice(&self.buffer[waiting]);
+                self.buffer = larger;
+            } else {
+                self.buffer.copy_within(waiting, self.first);
+            }
         }
-        self.buffer[self.end..][..samples.len()].copy_from_slice(samples);
-        self.end += samples.len();
+        self.end += count;
+        &mut self.buffer[self.end - count..self.end]
     }
 
     pub fn waiting(&mut self) -> &mut [Complex32] {

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex32;
 
+use super::queue::Queue;
 use super::ratio::{Ratio, STOP_DB, transition_hz};
 use crate::fft::Fft;
 use crate::fir;
@@ -92,18 +93,18 @@ impl Resampler {
         runs
     }
 
-    pub fn push(&mut self, mut samples: &[Complex32], mut emit: impl FnMut(&[Complex32])) {
+    pub fn push(&mut self, mut samples: &[Complex32], queue: &mut Queue) {
         while !samples.is_empty() {
             let (now, later) = samples.split_at(samples.len().min(self.ratio.input - self.filled));
             self.input[self.filled..][..now.len()].copy_from_slice(now);
             (self.filled, samples) = (self.filled + now.len(), later);
             if self.filled == self.ratio.input {
-                self.transform(&mut emit);
+                self.transform(queue);
             }
         }
     }
 
-    fn transform(&mut self, emit: &mut impl FnMut(&[Complex32])) {
+    fn transform(&mut self, queue: &mut Queue) {
         let Ratio { input, output, input_margin, output_margin } = self.ratio;
         self.spectrum.copy_from_slice(&self.input);
         self.forward.run(&mut self.spectrum);
@@ -112,10 +113,9 @@ impl Resampler {
             add_weighted(&self.spectrum[run.from..], &run.weights, &mut self.output[run.to..]);
         }
         self.inverse.run(&mut self.output);
-        let fresh = &mut self.output[output_margin..output - output_margin];
-        self.mixer.mix(fresh, turned(self.turns));
+        let fresh = &self.output[output_margin..output - output_margin];
+        self.mixer.mix(fresh, turned(self.turns), queue.append(fresh.len()));
         self.turns = (self.turns + self.turns_per_block).fract();
-        emit(fresh);
         self.input.copy_within(input - 2 * input_margin.., 0);
         self.filled = 2 * input_margin;
     }

@@ -26,17 +26,18 @@ pub struct Mixer {
 }
 
 vectorised! {
-    fn rotate(simd: S, mixer: &Mixer, samples: &mut [Complex32], first: Complex64) {
+    fn rotate(simd: S, mixer: &Mixer, samples: &[Complex32], first: Complex64, output: &mut [Complex32]) {
         let mut phasor = first;
-        for run in samples.chunks_mut(RUN) {
-            let ((whole, rest), turn) = (S::as_mut_simd_c32s(run), single(phasor));
+        for (run, output) in samples.chunks(RUN).zip(output.chunks_mut(RUN)) {
+            let ((whole, rest), turn) = (S::as_simd_c32s(run), single(phasor));
+            let (output, output_rest) = S::as_mut_simd_c32s(&mut output[..run.len()]);
             // Else the compiler takes the vector apart again, and does it badly.
             let turns = black_box(simd.splat_c32s(turn));
-            for (samples, &steps) in whole.iter_mut().zip(S::as_simd_c32s(&mixer.ramp).0) {
-                *samples = simd.mul_e_c32s(turns, simd.mul_e_c32s(steps, *samples));
+            for (output, (&samples, &steps)) in output.iter_mut().zip(whole.iter().zip(S::as_simd_c32s(&mixer.ramp).0)) {
+                *output = simd.mul_e_c32s(turns, simd.mul_e_c32s(steps, samples));
             }
-            for (sample, step) in rest.iter_mut().zip(&mixer.ramp[whole.len() * S::C32_LANES..]) {
-                *sample *= step * turn;
+            for (output, (sample, step)) in output_rest.iter_mut().zip(rest.iter().zip(&mixer.ramp[run.len() - rest.len()..])) {
+                *output = sample * step * turn;
             }
             phasor *= mixer.stride;
         }
@@ -54,8 +55,8 @@ impl Mixer {
     }
 
     /// Multiplies the first sample by `phasor`, and each later one by a further step.
-    pub fn mix(&self, samples: &mut [Complex32], phasor: Complex64) {
-        rotate(self, samples, phasor);
+    pub fn mix(&self, samples: &[Complex32], phasor: Complex64, output: &mut [Complex32]) {
+        rotate(self, samples, phasor, output);
     }
 }
 
@@ -67,8 +68,8 @@ mod tests {
     #[test]
     fn turns_each_sample_by_its_own_phase() {
         with_each_instruction_set(|| {
-            let mut samples = vec![Complex32::new(0.6, -0.8); 3 * RUN + 13];
-            Mixer::new(0.137).mix(&mut samples, turned(0.3));
+            let mut samples = vec![Complex32::ZERO; 3 * RUN + 13];
+            Mixer::new(0.137).mix(&[Complex32::new(0.6, -0.8); 3 * RUN + 13], turned(0.3), &mut samples);
             for (n, sample) in samples.iter().enumerate() {
                 let expected = Complex32::new(0.6, -0.8) * single(turned(0.3 + 0.137 * n as f64));
                 assert!((sample - expected).norm() < 1e-6, "sample {n}");

@@ -82,7 +82,7 @@ impl Halfband {
     }
 
     /// Takes an even number of samples, and gives an even number.
-    pub fn push(&mut self, samples: &[Complex32]) -> &mut [Complex32] {
+    pub fn push(&mut self, samples: &[Complex32]) -> &[Complex32] {
         let (even, odd) = self.room();
         deal(samples, even, odd);
         self.take(samples.len())
@@ -94,7 +94,7 @@ impl Halfband {
     }
 
     /// Filters the samples that were put into the room.
-    pub fn take(&mut self, dealt: usize) -> &mut [Complex32] {
+    pub fn take(&mut self, dealt: usize) -> &[Complex32] {
         let pairs = self.taps.len();
         let filled = self.waiting + dealt / 2;
         let count = (filled + 1).saturating_sub(pairs) / 2 * 2;
@@ -103,7 +103,7 @@ impl Halfband {
         self.even.copy_within(count..filled, 0);
         self.odd.copy_within(count..pairs + filled, 0);
         self.waiting = filled - count;
-        &mut self.output[..count]
+        &self.output[..count]
     }
 }
 
