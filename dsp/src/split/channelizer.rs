@@ -2,7 +2,7 @@
 //!
 //! For each tick, `TAPS` rows of one sample a branch are weighted by the prototype filter and
 //! added, and an FFT across the branches gives every channel at once. The window is centred on the
-//! tick, so there is no delay to correct; output lags by half a window and one run.
+//! tick, so there is no delay to correct; output lags by half a window.
 
 use std::sync::LazyLock;
 
@@ -66,8 +66,7 @@ pub struct Channelizer {
     taps: Aligned<f32>,
     fft: BatchFft,
     spectra: Aligned<Complex32>,
-    frame: Frame,
-    ticks: usize,
+    channels: usize,
 }
 
 impl Channelizer {
@@ -79,8 +78,7 @@ impl Channelizer {
             taps: paired(prototype(branches).into_iter().map(|tap| tap as f32)),
             fft: BatchFft::forward(branches),
             spectra: zeroed(RUN_TICKS * branches),
-            frame: Frame::silent(channels),
-            ticks: 0,
+            channels,
         }
     }
 
@@ -89,22 +87,26 @@ impl Channelizer {
         TAPS * self.branches / 2
     }
 
-    /// Gives how many of `samples` it is done with. The next call must begin with the rest.
-    pub fn take(&mut self, samples: &[Complex32], mut emit: impl FnMut(Frame)) -> usize {
-        let (needed, mut done) = ((RUN_TICKS - 1) * self.hop + TAPS * self.branches, 0);
-        while let Some(input) = samples.get(done..done + needed) {
-            weigh_and_add(cast_slice(input), &self.taps, 2 * self.hop, cast_slice_mut(&mut self.spectra));
-            done += RUN_TICKS * self.hop;
+    /// The samples from one frame to the next.
+    pub fn frame_step(&self) -> usize {
+        FRAME_TICKS * self.hop
+    }
 
-            let stride = size_of::<Channel>() / size_of::<Complex32>();
-            self.fft.write_columns(&mut self.spectra, cast_slice_mut(&mut self.frame.channels), stride, self.ticks);
-            self.ticks = (self.ticks + RUN_TICKS) % FRAME_TICKS;
-            if self.ticks == 0 {
-                let next = Frame::silent(self.frame.channels.len());
-                emit(std::mem::replace(&mut self.frame, next));
-            }
+    /// The frame that `samples` begin with, if they reach to its end.
+    pub fn frame(&mut self, samples: &[Complex32]) -> Option<Frame> {
+        let samples = samples.get(..(FRAME_TICKS - 1) * self.hop + TAPS * self.branches)?;
+        let mut frame = Frame::silent(self.channels);
+        let stride = size_of::<Channel>() / size_of::<Complex32>();
+        for tick in (0..FRAME_TICKS).step_by(RUN_TICKS) {
+            weigh_and_add(
+                cast_slice(&samples[tick * self.hop..]),
+                &self.taps,
+                2 * self.hop,
+                cast_slice_mut(&mut self.spectra),
+            );
+            self.fft.write_columns(&mut self.spectra, cast_slice_mut(&mut frame.channels), stride, tick);
         }
-        done
+        Some(frame)
     }
 }
 
@@ -118,11 +120,11 @@ mod tests {
 
     /// One channel, shifted to zero.
     fn channel_of(branches: usize, input: &[Complex32], channel: usize) -> Vec<Complex32> {
-        let mut samples: Vec<Complex32> = Vec::new();
         let mut channelizer = Channelizer::new(branches, branches);
-        channelizer.take(&[&vec![Complex32::ZERO; channelizer.lead_in()], input].concat(), |frame| {
-            samples.extend(frame.channels[channel].samples)
-        });
+        let input = [&vec![Complex32::ZERO; channelizer.lead_in()], input].concat();
+        let frames =
+            (0..input.len()).step_by(channelizer.frame_step()).map_while(|first| channelizer.frame(&input[first..]));
+        let samples: Vec<_> = frames.flat_map(|frame| frame.channels[channel].samples).collect();
         let shift = |tick: usize| single(turned(-((channel * tick) as f64) * SPACING_HZ / TICK_HZ));
         samples.iter().enumerate().map(|(tick, sample)| sample * shift(tick)).collect()
     }

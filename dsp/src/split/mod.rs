@@ -54,17 +54,16 @@ struct Bank {
 impl Bank {
     fn take(&mut self, block: Samples<'_>, queue: &mut Queue, emit: &mut dyn FnMut(Frame)) {
         self.headroom.note(block);
-        let waiting = queue.waiting();
-        self.clean += self.blanker.clean(&mut waiting[self.clean..]);
-        let done = self.channelizer.take(&waiting[..self.clean], |mut frame| {
+        self.clean += self.blanker.clean(&mut queue.waiting()[self.clean..]);
+        while let Some(mut frame) = self.channelizer.frame(&queue.waiting()[..self.clean]) {
+            queue.discard(self.channelizer.frame_step());
+            self.clean -= self.channelizer.frame_step();
             // Here, while the samples are still in this core's cache.
             self.periodogram.fill(&mut frame);
             (frame.peak, frame.clipped) = self.headroom.take();
             self.frames += 1;
             emit(frame);
-        });
-        queue.discard(done);
-        self.clean -= done;
+        }
     }
 }
 

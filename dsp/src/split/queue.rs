@@ -4,8 +4,6 @@ use num_complex::Complex32;
 
 use crate::vector::{Aligned, zeroed};
 
-/// The buffer is this many times what must wait, so that little time goes on moving samples down.
-const SPARE: usize = 4;
 const LINE_SAMPLES: usize = 8;
 
 pub struct Queue {
@@ -17,23 +15,15 @@ pub struct Queue {
 impl Queue {
     /// Begins with `silence` samples waiting.
     pub fn new(silence: usize) -> Self {
-        Self { buffer: zeroed(silence), first: 0, end: silence }
+        Self { buffer: zeroed(silence + LINE_SAMPLES), first: 0, end: silence }
     }
 
     /// Adds `count` samples, which the caller must write.
     pub fn append(&mut self, count: usize) -> &mut [Complex32] {
-        if self.end + count > self.buffer.len() {
-            // The end goes to the start of a cache line, where whole vectors are written fastest.
-            let waiting = self.first..self.end;
-            self.end = waiting.len().next_multiple_of(LINE_SAMPLES);
-            self.first = self.end - waiting.len();
-            if SPARE * self.end + count > self.buffer.len() {
-                let mut larger = zeroed((SPARE + 1) * self.end + count);
-                larger[self.first..self.end].copy_from_slice(&self.buffer[waiting]);
-                self.buffer = larger;
-            } else {
-                self.buffer.copy_within(waiting, self.first);
-            }
+        if self.end + count + LINE_SAMPLES > self.buffer.len() {
+            let mut larger = zeroed(2 * (self.end + count) + LINE_SAMPLES);
+            larger[..self.end].copy_from_slice(&self.buffer[..self.end]);
+            self.buffer = larger;
         }
         self.end += count;
         &mut self.buffer[self.end - count..self.end]
@@ -44,6 +34,10 @@ impl Queue {
     }
 
     pub fn discard(&mut self, count: usize) {
-        self.first += count;
+        // The end goes to the start of a cache line, where whole vectors are written fastest.
+        let kept = self.first + count..self.end;
+        self.end = kept.len().next_multiple_of(LINE_SAMPLES);
+        self.first = self.end - kept.len();
+        self.buffer.copy_within(kept, self.first);
     }
 }
