@@ -4,7 +4,8 @@ use num_complex::Complex32;
 
 use super::Fft;
 use super::wide::WideFft;
-use crate::vector::transpose;
+use crate::split::Channel;
+use crate::vector::{transpose, weigh};
 
 pub enum BatchFft {
     Rustfft(Fft),
@@ -17,28 +18,30 @@ impl BatchFft {
     }
 
     /// Transforms [`ROWS`](crate::vector::ROWS) rows, a multiple of 8 long, and spoils them. Each bin
-    /// for which `columns` has room goes into its own `stride` samples, from `first` on.
-    pub fn write_columns(&mut self, rows: &mut [Complex32], columns: &mut [Complex32], stride: usize, first: usize) {
+    /// that has a column goes into it, from `first` on.
+    pub fn write_columns(&mut self, rows: &mut [Complex32], columns: &mut [Channel], first: usize) {
         match self {
             Self::Rustfft(fft) => {
                 fft.run(rows);
-                transpose(rows, columns, stride, first);
+                transpose(
+                    rows,
+                    bytemuck::cast_slice_mut(columns),
+                    size_of::<Channel>() / size_of::<Complex32>(),
+                    first,
+                );
             }
-            Self::Wide(fft) => fft.to_columns(rows, columns, stride, first),
+            Self::Wide(fft) => fft.to_columns(rows, columns, first),
         }
     }
 
-    /// Transforms one row, a multiple of 64 long. The bins are then in it or in `spare`.
-    pub fn bins<'a>(&mut self, row: &'a mut [Complex32], spare: &'a mut [Complex32]) -> &'a [Complex32] {
+    /// Transforms one channel of a frame, times a [`paired`](crate::vector::paired) window.
+    pub fn write_bins(&mut self, channel: &Channel, window: &[f32], bins: &mut [Complex32]) {
         match self {
             Self::Rustfft(fft) => {
-                fft.run(row);
-                row
+                weigh(&channel.samples, window, bins);
+                fft.run(bins);
             }
-            Self::Wide(fft) => {
-                fft.to_row(row, spare);
-                spare
-            }
+            Self::Wide(fft) => fft.to_row(&channel.samples, window, bins),
         }
     }
 }
@@ -46,7 +49,8 @@ impl BatchFft {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vector::{ROWS, with_each_instruction_set};
+    use crate::grid::FRAME_TICKS;
+    use crate::vector::{ROWS, paired, with_each_instruction_set};
 
     #[test]
     fn every_length_gives_the_bins_of_a_plain_fft() {
@@ -58,15 +62,19 @@ mod tests {
                 let (mut plain, mut fft) = (rows.clone(), BatchFft::forward(length));
                 Fft::forward(length).run(&mut plain);
 
-                let mut columns = vec![[Complex32::ZERO; 40]; length - 3];
-                fft.write_columns(&mut rows.clone(), columns.as_flattened_mut(), 40, ROWS);
-                for (bin, column) in columns.iter().enumerate() {
+                let mut columns: Vec<Channel> = bytemuck::zeroed_vec(length - 3);
+                fft.write_columns(&mut rows.clone(), &mut columns, ROWS);
+                for (bin, column) in columns.iter().map(|column| &column.samples).enumerate() {
                     assert!((0..ROWS).all(|row| (column[ROWS + row] - plain[row * length + bin]).norm() < 2e-5));
                     assert!(column[..ROWS].iter().chain(&column[2 * ROWS..]).all(|&other| other == Complex32::ZERO));
                 }
-                if length.is_multiple_of(64) {
-                    let (mut row, mut spare) = (rows[..length].to_vec(), vec![Complex32::ZERO; length]);
-                    assert!(fft.bins(&mut row, &mut spare).iter().zip(&plain).all(|(a, b)| (a - b).norm() < 2e-5));
+                if length == FRAME_TICKS {
+                    let (window, mut bins) = (paired(crate::fir::hann(length)), [Complex32::ZERO; FRAME_TICKS]);
+                    columns[0].samples.copy_from_slice(&rows[..length]);
+                    fft.write_bins(&columns[0], &window, &mut bins);
+                    weigh(&rows, &window, &mut plain);
+                    Fft::forward(length).run(&mut plain);
+                    assert!(bins.iter().zip(&plain).all(|(a, b)| (a - b).norm() < 2e-5));
                 }
             }
         });

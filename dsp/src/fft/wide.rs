@@ -4,22 +4,24 @@
 //! only FFTs of eight points are left, one inside each vector. Eight of those are then transposed
 //! and done at once, which also lays the bins out by column where that is wanted.
 
-use std::array::from_fn;
-
+use bytemuck::{cast, cast_slice_mut};
 use num_complex::Complex32;
 use pulp::Simd;
 
 use super::butterflies::butterfly;
+use crate::grid::FRAME_TICKS;
+use crate::split::Channel;
 use crate::vector::{
-    Aligned, aligned, load_strided, single, store, transposed, turned, vectorised, vectors, vectors_mut,
+    Aligned, Bundle, ROWS, array_of, load_strided, single, spread, transposed, turned, vectorised, vectors, vectors_mut,
 };
 
 const LANES: usize = 8;
+const FRAME_VECTORS: usize = FRAME_TICKS / LANES;
 
 struct Pass {
     radix: usize,
     /// For each vector in a part of a block, the twiddles of all parts but the first.
-    twiddles: Aligned<Complex32>,
+    twiddles: [Aligned<f32>; 2],
 }
 
 pub struct WideFft {
@@ -28,33 +30,32 @@ pub struct WideFft {
     places: Vec<usize>,
 }
 
+/// One pass over blocks of `RADIX` parts of `stride` vectors, `N` blocks at a time.
 #[inline(always)]
-fn combine<S: Simd, const RADIX: usize>(simd: S, pass: &Pass, rows: &mut [S::c32s]) {
-    let twiddles: &[S::c32s] = vectors(&pass.twiddles);
-    let stride = twiddles.len() / (RADIX - 1);
-    for (first, twiddles) in twiddles.chunks_exact(RADIX - 1).enumerate() {
-        let twiddles: [S::c32s; RADIX] = from_fn(|part| twiddles[part.saturating_sub(1)]);
-        for block in rows.chunks_exact_mut(RADIX * stride) {
-            let points = butterfly::<S, RADIX>(simd, from_fn(|part| block[first + part * stride]));
-            block[first] = points[0];
-            for part in 1..RADIX {
-                block[first + part * stride] = simd.mul_e_c32s(twiddles[part], points[part]);
+fn combine<S: Simd, const RADIX: usize, const N: usize>(simd: S, pass: &Pass, stride: usize, rows: &mut [S::f32s]) {
+    let [real, imaginary] = pass.twiddles.each_ref().map(|parts| &vectors(parts)[..stride * (RADIX - 1)]);
+    for blocks in rows.chunks_exact_mut(N * RADIX * stride) {
+        for first in 0..stride {
+            let at = |block: usize, part: usize| first + (block * RADIX + part) * stride;
+            let points = array_of!(|part| Bundle::<S, N>::new(simd, array_of!(|block| blocks[at(block, part)])));
+            let mut points: [_; RADIX] = butterfly(points);
+            for (point, twiddle) in points[1..].iter_mut().zip(first * (RADIX - 1)..) {
+                *point = point.rotated([real[twiddle]; N], [imaginary[twiddle]; N]);
+            }
+            for (part, point) in points.iter().enumerate() {
+                for (block, &vector) in point.vectors.iter().enumerate() {
+                    blocks[at(block, part)] = vector;
+                }
             }
         }
     }
 }
 
+/// The FFTs of eight points inside eight vectors. Each vector of the result is one bin of them all.
 #[inline(always)]
-fn combine_all<S: Simd>(simd: S, fft: &WideFft, rows: &mut [S::c32s]) {
-    for pass in &fft.passes {
-        match pass.radix {
-            2 => combine::<S, 2>(simd, pass, rows),
-            3 => combine::<S, 3>(simd, pass, rows),
-            4 => combine::<S, 4>(simd, pass, rows),
-            5 => combine::<S, 5>(simd, pass, rows),
-            _ => combine::<S, 8>(simd, pass, rows),
-        }
-    }
+fn finish<S: Simd>(simd: S, square: [S::f32s; LANES]) -> [Bundle<S, 1>; LANES] {
+    let points = transposed(square);
+    butterfly(array_of!(|point| Bundle::new(simd, [points[point]])))
 }
 
 vectorised! {
@@ -62,31 +63,47 @@ vectorised! {
         S::C32_LANES == LANES
     }
 
-    fn to_columns(simd: S, fft: &WideFft, rows: &mut [Complex32], columns: &mut [Complex32], stride: usize, first: usize) {
-        assert_eq!(S::C32_LANES, LANES);
+    fn to_columns(simd: S, fft: &WideFft, rows: &mut [Complex32], columns: &mut [Channel], first: usize) {
+        assert!(S::C32_LANES == LANES && first <= FRAME_TICKS - ROWS);
         let (rows, width) = (vectors_mut(rows), fft.places.len());
-        combine_all(simd, fft, rows);
+        let mut stride = width;
+        for pass in &fft.passes {
+            stride /= pass.radix;
+            // Most sizes take one pass or two, so it pays to compile the last for its stride.
+            match (pass.radix, stride) {
+                (15, 1) => combine::<S, 15, 1>(simd, pass, 1, rows),
+                (2, _) => combine::<S, 2, 4>(simd, pass, 1, rows),
+                (3, 1) => combine::<S, 3, 4>(simd, pass, 1, rows),
+                (4, 1) => combine::<S, 4, 2>(simd, pass, 1, rows),
+                (3, _) => combine::<S, 3, 2>(simd, pass, stride, rows),
+                (4, _) => combine::<S, 4, 2>(simd, pass, stride, rows),
+                (5, _) => combine::<S, 5, 2>(simd, pass, stride, rows),
+                _ => combine::<S, 8, 1>(simd, pass, stride, rows),
+            }
+        }
         for (bin, &place) in fft.places.iter().enumerate() {
-            for down in (0..rows.len() / width).step_by(LANES) {
-                let square = load_strided(rows, down * width + place, width);
-                for (later, column) in butterfly::<S, LANES>(simd, transposed(square)).into_iter().enumerate() {
-                    let at = (bin + later * width) * stride;
-                    if at < columns.len() {
-                        store(columns, at + first + down, column);
-                    }
-                }
+            let halves = [0, LANES * width];
+            let [early, late] = [finish(simd, load_strided(rows, halves[0] + place, width)), finish(simd, load_strided(rows, halves[1] + place, width))];
+            for later in 0..LANES {
+                let Some(column) = columns.get_mut(bin + later * width) else { break };
+                cast_slice_mut(&mut column.samples[first..first + ROWS])[0] = [early[later].vectors, late[later].vectors];
             }
         }
     }
 
-    fn to_row(simd: S, fft: &WideFft, row: &mut [Complex32], bins: &mut [Complex32]) {
+    fn to_row(simd: S, fft: &WideFft, samples: &[Complex32], window: &[f32], bins: &mut [Complex32]) {
         assert_eq!(S::C32_LANES, LANES);
-        let row = vectors_mut(row);
-        combine_all(simd, fft, row);
-        for (group, places) in fft.places.as_chunks::<LANES>().0.iter().enumerate() {
-            let square = from_fn(|lane| row[places[lane]]);
-            for (later, eight) in butterfly::<S, LANES>(simd, transposed(square)).into_iter().enumerate() {
-                store(bins, group * LANES + later * fft.places.len(), eight);
+        let (samples, window) = (&vectors(samples)[..FRAME_VECTORS], &vectors(window)[..FRAME_VECTORS]);
+        let mut row = [simd.splat_f32s(0.0); FRAME_VECTORS];
+        for (index, vector) in row.iter_mut().enumerate() {
+            *vector = simd.mul_f32s(samples[index], window[index]);
+        }
+        combine::<S, 8, 1>(simd, &fft.passes[0], 4, &mut row);
+        combine::<S, 4, 2>(simd, &fft.passes[1], 1, &mut row);
+        let bins = &mut vectors_mut::<S::f32s, _>(bins)[..FRAME_VECTORS];
+        for group in 0..4 {
+            for (later, eight) in finish(simd, array_of!(|lane| row[4 * lane + group])).into_iter().enumerate() {
+                bins[group + 4 * later] = cast(eight.vectors);
             }
         }
     }
@@ -101,26 +118,26 @@ impl WideFft {
         let (mut passes, mut places, mut block) = (Vec::new(), vec![0], length / LANES);
         while block > 1 {
             let radix = [8, 5, 4, 3, 2].into_iter().find(|&radix| block.is_multiple_of(radix))?;
+            let radix = if block == 15 { block } else { radix };
             let (stride, samples) = (block / radix, (block * LANES) as f64);
-            let twiddles = (0..stride).flat_map(|vector| {
+            let twiddles = (0..stride).flat_map(move |vector| {
                 let of_part = move |part| (vector * LANES..(vector + 1) * LANES).map(move |n| (n * part) as f64);
-                (1..radix).flat_map(of_part).map(|turns| single(turned(-turns / samples)))
+                (1..radix).flat_map(of_part).map(move |turns| single(turned(-turns / samples)))
             });
-            passes.push(Pass { radix, twiddles: aligned(twiddles) });
+            passes.push(Pass { radix, twiddles: spread(twiddles) });
             places = (0..radix).flat_map(|part| places.iter().map(move |place| place + part * stride)).collect();
             block = stride;
         }
         Some(Self { passes, places })
     }
 
-    /// Transforms a multiple of 8 `rows`, and spoils them. Each bin for which `columns` has room goes
-    /// into its own `stride` samples, from `first` on.
-    pub fn to_columns(&self, rows: &mut [Complex32], columns: &mut [Complex32], stride: usize, first: usize) {
-        to_columns(self, rows, columns, stride, first);
+    /// Transforms `ROWS` rows, and spoils them. Each bin that has a column goes into it, from `first` on.
+    pub fn to_columns(&self, rows: &mut [Complex32], columns: &mut [Channel], first: usize) {
+        to_columns(self, rows, columns, first);
     }
 
-    /// Transforms one row, a multiple of 64 long, and spoils it.
-    pub fn to_row(&self, row: &mut [Complex32], bins: &mut [Complex32]) {
-        to_row(self, row, bins);
+    /// Only for a length of `FRAME_TICKS`.
+    pub fn to_row(&self, samples: &[Complex32], window: &[f32], bins: &mut [Complex32]) {
+        to_row(self, samples, window, bins);
     }
 }

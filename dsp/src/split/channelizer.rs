@@ -8,12 +8,13 @@ use std::sync::LazyLock;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
+use pulp::Simd;
 
-use super::frame::{Channel, Frame};
+use super::Frame;
 use crate::fft::BatchFft;
 use crate::fir;
 use crate::grid::{FRAME_TICKS, SPACING_HZ, TICK_HZ};
-use crate::vector::{Aligned, ROWS, load_strided, paired, store, vectorised, zeroed};
+use crate::vector::{Aligned, Bundle, ROWS, array_of, load, paired, store, vectorised, zeroed};
 
 /// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
 const TAPS: usize = 8;
@@ -39,23 +40,40 @@ pub fn channel_gain(offset_hz: f64) -> f64 {
     fir::response(&TAPS, offset_hz / SPACING_HZ / BRANCHES as f64)
 }
 
-vectorised! {
-    /// One row of `sums` for each tick of a run.
-    fn weigh_and_add(simd: S, input: &[f32], taps: &[f32], hop: usize, sums: &mut [f32]) {
-        let row = taps.len() / TAPS;
-        let (early_sums, late_sums) = sums.split_at_mut(SHARING_TICKS * row);
-        for column in (0..row).step_by(S::F32_LANES) {
-            let weights: [S::f32s; TAPS] = load_strided(taps, column, row);
-            for tick in 0..SHARING_TICKS {
-                let samples: [S::f32s; TAPS + ROWS_APART] = load_strided(input, tick * hop + column, row);
-                let (mut early, mut late) = (simd.mul_f32s(samples[0], weights[0]), simd.mul_f32s(samples[ROWS_APART], weights[0]));
-                for tap in 1..TAPS {
-                    early = simd.mul_add_e_f32s(samples[tap], weights[tap], early);
-                    late = simd.mul_add_e_f32s(samples[ROWS_APART + tap], weights[tap], late);
-                }
-                store(early_sums, tick * row + column, early);
-                store(late_sums, tick * row + column, late);
+/// One row of `sums` for each tick of a run. A row has I and Q of each branch.
+#[inline(always)]
+fn weigh_rows<S: Simd>(simd: S, row: usize, input: &[f32], taps: &[f32], sums: &mut [f32]) {
+    let hop = row * ROWS_APART / SHARING_TICKS;
+    let (input, taps, sums) =
+        (&input[..(RUN_TICKS - 1) * hop + TAPS * row], &taps[..TAPS * row], &mut sums[..RUN_TICKS * row]);
+    for column in (0..row / S::F32_LANES).map(|vector| vector * S::F32_LANES) {
+        let weights: [S::f32s; TAPS] = array_of!(|tap| load(taps, tap * row + column));
+        let input = &input[column..][..input.len() - row + S::F32_LANES];
+        let sums = &mut sums[column..][..(RUN_TICKS - 1) * row + S::F32_LANES];
+        for pair in 0..SHARING_TICKS / 2 {
+            let ticks: [usize; 4] = array_of!(|index| 2 * pair + index % 2 + index / 2 * SHARING_TICKS);
+            let mut sum = Bundle::new(simd, [simd.splat_f32s(-0.0); 4]);
+            for (tap, &weight) in weights.iter().enumerate() {
+                let samples = Bundle::new(simd, array_of!(|index| load(input, ticks[index] * hop + tap * row)));
+                sum = sum.plus_times(samples, [weight; 4]);
             }
+            for (tick, vector) in ticks.into_iter().zip(sum.vectors) {
+                store(sums, tick * row, vector);
+            }
+        }
+    }
+}
+
+vectorised! {
+    fn weigh_and_add(simd: S, input: &[f32], taps: &[f32], sums: &mut [f32]) {
+        // The sizes that a whole band takes are compiled apart, with no addresses left to work out.
+        match taps.len() / TAPS {
+            192 => weigh_rows(simd, 192, input, taps, sums),
+            240 => weigh_rows(simd, 240, input, taps, sums),
+            256 => weigh_rows(simd, 256, input, taps, sums),
+            288 => weigh_rows(simd, 288, input, taps, sums),
+            320 => weigh_rows(simd, 320, input, taps, sums),
+            row => weigh_rows(simd, row, input, taps, sums),
         }
     }
 }
@@ -96,15 +114,10 @@ impl Channelizer {
     pub fn frame(&mut self, samples: &[Complex32]) -> Option<Frame> {
         let samples = samples.get(..(FRAME_TICKS - 1) * self.hop + TAPS * self.branches)?;
         let mut frame = Frame::silent(self.channels);
-        let stride = size_of::<Channel>() / size_of::<Complex32>();
+
         for tick in (0..FRAME_TICKS).step_by(RUN_TICKS) {
-            weigh_and_add(
-                cast_slice(&samples[tick * self.hop..]),
-                &self.taps,
-                2 * self.hop,
-                cast_slice_mut(&mut self.spectra),
-            );
-            self.fft.write_columns(&mut self.spectra, cast_slice_mut(&mut frame.channels), stride, tick);
+            weigh_and_add(cast_slice(&samples[tick * self.hop..]), &self.taps, cast_slice_mut(&mut self.spectra));
+            self.fft.write_columns(&mut self.spectra, &mut frame.channels, tick);
         }
         Some(frame)
     }

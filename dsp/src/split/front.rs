@@ -66,7 +66,7 @@ impl Route {
 }
 
 enum LastStage {
-    Shift { mixer: Box<Mixer>, step: Complex64, phasor: Complex64 },
+    Shift { mixer: Mixer, step: Complex64, phasor: Complex64 },
     Resample(Box<Resampler>),
 }
 
@@ -106,7 +106,7 @@ impl Front {
                 shift_hz - rough_hz,
             ))),
             None => LastStage::Shift {
-                mixer: Box::new(Mixer::new(turns_per_sample)),
+                mixer: Mixer::new(turns_per_sample),
                 step: turned(turns_per_sample),
                 phasor: Complex64::ONE,
             },

@@ -15,7 +15,7 @@ mod resampler;
 
 pub use channelizer::channel_gain;
 pub use downconverter::Downconverter;
-pub use frame::{Frame, Powers};
+pub use frame::{Channel, Frame, Powers};
 pub use front::Route;
 pub use periodogram::Periodogram;
 pub use ratio::Ratio;

@@ -6,7 +6,7 @@ use super::{Frame, Powers, channel_gain};
 use crate::fft::BatchFft;
 use crate::fir::hann;
 use crate::grid::{BIN_HZ, CELL_BINS, CHANNEL_BINS, FRAME_TICKS};
-use crate::vector::{Aligned, paired, vectorised, weigh, zeroed};
+use crate::vector::{Aligned, paired, vectorised, zeroed};
 
 const CHANNEL_CELLS: usize = CHANNEL_BINS / CELL_BINS;
 
@@ -16,7 +16,6 @@ pub struct Periodogram {
     /// Undoes the window's and the channel filter's gain.
     equalizer: Vec<f32>,
     block: Aligned<Complex32>,
-    spare: Aligned<Complex32>,
 }
 
 vectorised! {
@@ -44,7 +43,6 @@ impl Periodogram {
             window: paired(window),
             equalizer: (0..CHANNEL_BINS).map(|bin| correction(bin) as f32).collect(),
             block: zeroed(FRAME_TICKS),
-            spare: zeroed(FRAME_TICKS),
         }
     }
 
@@ -56,14 +54,13 @@ impl Periodogram {
 
     /// Works out one channel's bins and cells.
     pub fn update(&mut self, frame: &mut Frame, channel: usize) {
-        weigh(&frame.channels[channel].samples, &self.window, &mut self.block);
-        let spectrum = self.fft.bins(&mut self.block, &mut self.spare);
+        self.fft.write_bins(&frame.channels[channel], &self.window, &mut self.block);
         let powers = &mut frame.powers;
         let bins = &mut powers.bins[channel * CHANNEL_BINS..][..CHANNEL_BINS];
         let lowest = (channel * CHANNEL_BINS + FRAME_TICKS - CHANNEL_BINS / 2) % FRAME_TICKS;
         let unwrapped = CHANNEL_BINS.min(FRAME_TICKS - lowest);
-        equalized(&spectrum[lowest..], &self.equalizer, bins);
-        equalized(spectrum, &self.equalizer[unwrapped..], &mut bins[unwrapped..]);
+        equalized(&self.block[lowest..], &self.equalizer, bins);
+        equalized(&self.block, &self.equalizer[unwrapped..], &mut bins[unwrapped..]);
         add_up(bins, &mut powers.cells[channel * CHANNEL_CELLS..]);
     }
 }

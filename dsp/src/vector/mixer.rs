@@ -1,11 +1,10 @@
 //! Phasors, and shifts in frequency.
 
 use std::f64::consts::TAU;
-use std::hint::black_box;
 
 use num_complex::{Complex32, Complex64};
 
-use super::vectorised;
+use super::{Aligned, Bundle, IN_FLIGHT, alternating, spread, vectorised, vectors, vectors_mut};
 
 const RUN: usize = 128;
 
@@ -19,9 +18,9 @@ pub fn single(value: Complex64) -> Complex32 {
 }
 
 /// Shifts samples in frequency. The phase is worked out afresh for each call, so it never drifts.
-#[repr(align(64))]
+
 pub struct Mixer {
-    ramp: [Complex32; RUN],
+    ramp: [Aligned<f32>; 2],
     stride: Complex64,
 }
 
@@ -29,15 +28,14 @@ vectorised! {
     fn rotate(simd: S, mixer: &Mixer, samples: &[Complex32], first: Complex64, output: &mut [Complex32]) {
         let mut phasor = first;
         for (run, output) in samples.chunks(RUN).zip(output.chunks_mut(RUN)) {
-            let ((whole, rest), turn) = (S::as_simd_c32s(run), single(phasor));
-            let (output, output_rest) = S::as_mut_simd_c32s(&mut output[..run.len()]);
-            // Else the compiler takes the vector apart again, and does it badly.
-            let turns = black_box(simd.splat_c32s(turn));
-            for (output, (&samples, &steps)) in output.iter_mut().zip(whole.iter().zip(S::as_simd_c32s(&mixer.ramp).0)) {
-                *output = simd.mul_e_c32s(turns, simd.mul_e_c32s(steps, samples));
+            let (turn, [real, imaginary]) = (single(phasor), &mixer.ramp);
+            let turns = ([simd.splat_f32s(turn.re); IN_FLIGHT], [alternating(simd, -turn.im, turn.im); IN_FLIGHT]);
+            let (whole, steps) = (vectors(run), vectors(real).iter().zip(vectors(imaginary)));
+            for (output, (&samples, (&real, &imaginary))) in vectors_mut(output).iter_mut().zip(whole.iter().zip(steps)) {
+                *output = Bundle::new(simd, samples).rotated(real, imaginary).rotated(turns.0, turns.1).vectors;
             }
-            for (output, (sample, step)) in output_rest.iter_mut().zip(rest.iter().zip(&mixer.ramp[run.len() - rest.len()..])) {
-                *output = sample * step * turn;
+            for n in whole.len() * IN_FLIGHT * S::C32_LANES..run.len() {
+                output[n] = run[n] * Complex32::new(real[2 * n], imaginary[2 * n + 1]) * turn;
             }
             phasor *= mixer.stride;
         }
@@ -47,11 +45,11 @@ vectorised! {
 impl Mixer {
     pub fn new(turns_per_sample: f64) -> Self {
         let (step, mut phasor) = (turned(turns_per_sample), Complex64::ONE);
-        let ramp = std::array::from_fn(|_| {
+        let ramp: [_; RUN] = std::array::from_fn(|_| {
             let next = phasor * step;
             single(std::mem::replace(&mut phasor, next))
         });
-        Self { ramp, stride: phasor }
+        Self { ramp: spread(ramp.into_iter()), stride: phasor }
     }
 
     /// Multiplies the first sample by `phasor`, and each later one by a further step.

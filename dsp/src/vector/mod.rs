@@ -2,10 +2,12 @@
 //! target has them, and for no vector instructions at all; the choice is made at run time.
 
 mod arithmetic;
+mod bundle;
 mod mixer;
 mod shuffles;
 
 pub use arithmetic::*;
+pub use bundle::{Bundle, alternating, spread};
 pub use mixer::{Mixer, single, turned};
 pub use shuffles::{ROWS, deal, transpose, transposed, unzip};
 
@@ -52,6 +54,19 @@ macro_rules! vectorised {
     )*};
 }
 pub(crate) use vectorised;
+
+/// [`std::array::from_fn`] without the closure, which would not be compiled for the instruction set.
+macro_rules! array_of {
+    (|$index:ident| $element:expr) => {{
+        let $index = 0usize;
+        let mut array = [$element; _];
+        for ($index, element) in array.iter_mut().enumerate() {
+            *element = $element;
+        }
+        array
+    }};
+}
+pub(crate) use array_of;
 
 #[cfg(not(test))]
 #[inline(always)]

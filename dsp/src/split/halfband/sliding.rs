@@ -36,10 +36,15 @@ fn slide<const PAIRS: usize>(simd: V4, even: &[f32x16], odd: &[f32x16], taps: &[
     for (output, (&even, coming)) in output.iter_mut().zip(even.iter().zip(odd[2..].windows(2))) {
         window = [window[1], window[2], shifts(simd, coming)];
         let window = window.as_flattened();
-        *output = simd.mul_f32s(even, simd.splat_f32s(0.5));
+        // Three sums, so that each waits less for the step before.
+        let mut sums = [simd.splat_f32s(0.0); 3];
         for (pair, &weight) in weights.iter().enumerate() {
-            *output = simd.mul_add_f32s(simd.add_f32s(window[pair], window[2 * PAIRS - 1 - pair]), weight, *output);
+            let both = simd.add_f32s(window[pair], window[2 * PAIRS - 1 - pair]);
+            sums[pair % 3] =
+                if pair < 3 { simd.mul_f32s(both, weight) } else { simd.mul_add_f32s(both, weight, sums[pair % 3]) };
         }
+        *output =
+            simd.add_f32s(simd.mul_add_f32s(even, simd.splat_f32s(0.5), sums[0]), simd.add_f32s(sums[1], sums[2]));
     }
 }
 
