@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::{CELL_VARIANCE, Spectrogram};
 use crate::grid::CELL_HZ;
-use crate::vector::{add_scaled, larger, vectorised};
+use crate::vector::{add_scaled, larger, sum, vectorised};
 
 /// The shape is worked out on pairs of cells, from this many frames at a time.
 const PAIR_HZ: f64 = 2.0 * CELL_HZ;
@@ -26,6 +26,8 @@ const RISE_UNDER_STATION: f32 = 1.03;
 /// The level is read from groups of cells, with those over this many times the median left out.
 const GROUP_CELLS: usize = 8;
 const GROUP_OVER_MEDIAN: f32 = 2.1;
+/// The median is taken from at most this many, spread over the band.
+const RANKED_GROUPS: usize = 96;
 const LEVEL_RATE: f32 = 0.125;
 /// Around a station, the floor is sought this far when its own skirts have raised it.
 const SKIRT_REACH_CELLS: usize = (30e3 / CELL_HZ) as usize;
@@ -58,6 +60,27 @@ vectorised! {
         }
         runs.iter().map(|value| value * sign).collect()
     }
+
+    /// The sum of the values that are within a limit, and their number.
+    fn sum_up_to(_: S, values: &[f32], limit: f32) -> (f32, f32) {
+        let (mut kept, mut count) = (vec![0.0; values.len()], 0);
+        for (kept, &value) in kept.iter_mut().zip(values) {
+            *kept = if value <= limit { value } else { 0.0 };
+            count += u32::from(value <= limit);
+        }
+        (sum(&kept), count as f32)
+    }
+
+    /// Moves `shape`, which is for a `level`, toward a new estimate.
+    fn follow(_: S, shape: &mut [f32], level: f32, estimate: &[f32], in_use: &[bool]) {
+        for (noise, (estimate, &in_use)) in shape.iter_mut().zip(estimate.iter().zip(in_use)) {
+            let old = larger(*noise * level, 1e-30);
+            let ratio = estimate / old;
+            let rise = if ratio < 1.4 { 1.0 + SHAPE_RATE * (ratio - 1.0) } else { ratio.sqrt() };
+            let change = if ratio < 0.7 { ratio } else { rise };
+            *noise = old * if in_use & (change > RISE_UNDER_STATION) { RISE_UNDER_STATION } else { change };
+        }
+    }
 }
 
 fn total([a, b, c, d, e, f, g, h]: [f32; GROUP_CELLS]) -> f32 {
@@ -77,15 +100,19 @@ fn outline(pairs: &[f32]) -> Vec<f32> {
 /// The noise in each pair, and whether the pair is idle.
 fn estimate(pairs: &[f32], in_use: impl Fn(usize) -> bool) -> Vec<(f32, bool)> {
     let outline = outline(pairs);
-    let idle = |pair: usize| pairs[pair] < IDLE_OVER_OUTLINE * outline[pair] && !in_use(pair);
-    let mut totals = vec![(0.0, 0.0)];
-    for pair in 0..pairs.len() {
-        let (sum, count) = totals[pair];
-        totals.push(if idle(pair) { (sum + pairs[pair] / outline[pair], count + 1.0) } else { (sum, count) });
+
+    let idle: Vec<bool> =
+        (0..pairs.len()).map(|pair| (pairs[pair] < IDLE_OVER_OUTLINE * outline[pair]) & !in_use(pair)).collect();
+    let (mut totals, mut sum, mut count) = (vec![(0.0, 0.0); pairs.len() + 1], 0.0, 0.0);
+    for (total, (&idle, (pair, outline))) in totals[1..].iter_mut().zip(idle.iter().zip(pairs.iter().zip(&outline))) {
+        if idle {
+            (sum, count) = (sum + pair / outline, count + 1.0);
+        }
+        *total = (sum, count);
     }
     let corrected = |pair: usize| {
         let (low, high) = (totals[pair.saturating_sub(OPENING_PAIRS)], totals[(pair + OPENING_PAIRS).min(pairs.len())]);
-        (outline[pair] * (high.0 - low.0 + 1.0 / OUTLINE_BIAS) / (high.1 - low.1 + 1.0), idle(pair))
+        (outline[pair] * (high.0 - low.0 + 1.0 / OUTLINE_BIAS) / (high.1 - low.1 + 1.0), idle[pair])
     };
     (0..pairs.len()).map(corrected).collect()
 }
@@ -133,13 +160,15 @@ impl Floor {
             return self.smooth_level;
         }
         // A little below the median, so that stations which have just come on may fill most groups.
-        let rank = self.ratios.len() * 2 / 5;
-        let limit = *self.ratios.select_nth_unstable_by_key(rank, |ratio| ratio.to_bits()).1 * GROUP_OVER_MEDIAN;
-        let (sum, count) = self
+        let mut some: Vec<u32> = self
             .ratios
             .iter()
-            .filter(|&&ratio| ratio <= limit)
-            .fold((0.0, 0.0), |(sum, count), ratio| (sum + ratio, count + 1.0));
+            .step_by(self.ratios.len().div_ceil(RANKED_GROUPS))
+            .map(|ratio| ratio.to_bits())
+            .collect();
+        let rank = some.len() * 2 / 5;
+        let (sum, count) =
+            sum_up_to(&self.ratios, f32::from_bits(*some.select_nth_unstable(rank).1) * GROUP_OVER_MEDIAN);
         let reading = (sum / count).clamp(1e-20, 1e20);
         let scatter = (CELL_VARIANCE / GROUP_CELLS as f32 / count).sqrt();
         let ratio = reading / self.smooth_level;
@@ -159,18 +188,11 @@ impl Floor {
         let mut in_use = vec![false; cells];
         stations.iter().for_each(|cells| in_use[cells.clone()].fill(true));
         let estimate = estimate(&pairs, |pair| in_use[2 * pair]);
+        let noise = estimate.iter().map(|pair| [pair.0; 2]).collect::<Vec<_>>().into_flattened();
         if self.shape.is_empty() {
-            self.shape = (0..cells).map(|cell| estimate[cell / 2].0).collect();
+            self.shape = noise[..cells].to_vec();
         } else {
-            for (cell, noise) in self.shape.iter_mut().enumerate() {
-                let old = (*noise * self.smooth_level).max(1e-30);
-                let change = match estimate[cell / 2].0 / old {
-                    ratio @ ..0.7 => ratio,
-                    ratio @ ..1.4 => 1.0 + SHAPE_RATE * (ratio - 1.0),
-                    ratio => ratio.sqrt(),
-                };
-                *noise = old * if in_use[cell] { change.min(RISE_UNDER_STATION) } else { change };
-            }
+            follow(&mut self.shape, self.smooth_level, &noise, &in_use);
         }
         // The level moves into the shape, so that the two cannot drift apart over months.
         self.levels.iter_mut().for_each(|level| *level /= self.smooth_level);

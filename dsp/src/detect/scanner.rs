@@ -47,10 +47,9 @@ pub struct Scanner {
 }
 
 vectorised! {
-fn divide(_: S, values: &mut [f32], by: &[f32]) {
-    values.iter_mut().zip(by).for_each(|(value, by)| *value /= by);
-}
-
+    fn divide(_: S, values: &mut [f32], by: &[f32]) {
+        values.iter_mut().zip(by).for_each(|(value, by)| *value /= by);
+    }
 }
 
 /// The mean of `2 * reach + 1` cells around each; at the ends, of the nearest whole run.

@@ -5,16 +5,17 @@ use num_complex::Complex32;
 use super::Fft;
 use super::wide::WideFft;
 use crate::split::Channel;
-use crate::vector::{transpose, weigh};
+use crate::vector::{Aligned, transpose, weigh, zeroed};
 
 pub enum BatchFft {
     Rustfft(Fft),
-    Wide(WideFft),
+    Wide { fft: WideFft, spare: Aligned<Complex32> },
 }
 
 impl BatchFft {
     pub fn forward(length: usize) -> Self {
-        WideFft::forward(length).map_or_else(|| Self::Rustfft(Fft::forward(length)), Self::Wide)
+        WideFft::forward(length)
+            .map_or_else(|| Self::Rustfft(Fft::forward(length)), |fft| Self::Wide { fft, spare: zeroed(length) })
     }
 
     /// Transforms [`ROWS`](crate::vector::ROWS) rows, a multiple of 8 long, and spoils them. Each bin
@@ -30,7 +31,7 @@ impl BatchFft {
                     first,
                 );
             }
-            Self::Wide(fft) => fft.to_columns(rows, columns, first),
+            Self::Wide { fft, .. } => fft.to_columns(rows, columns, first),
         }
     }
 
@@ -41,7 +42,7 @@ impl BatchFft {
                 weigh(&channel.samples, window, bins);
                 fft.run(bins);
             }
-            Self::Wide(fft) => fft.to_row(&channel.samples, window, bins),
+            Self::Wide { fft, spare } => fft.to_row(&channel.samples, window, spare, bins),
         }
     }
 }

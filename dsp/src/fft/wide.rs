@@ -30,19 +30,32 @@ pub struct WideFft {
     places: Vec<usize>,
 }
 
+impl Pass {
+    /// The butterfly on the `first` vector of each part, with its twiddles.
+    #[inline(always)]
+    fn step<S: Simd, const RADIX: usize, const N: usize>(
+        &self,
+        first: usize,
+        points: [Bundle<S, N>; RADIX],
+    ) -> [Bundle<S, N>; RADIX] {
+        let [real, imaginary]: [&[S::f32s]; 2] =
+            array_of!(|side| &vectors(&self.twiddles[side])[first * (RADIX - 1)..][..RADIX - 1]);
+        let mut points = butterfly(points);
+        for (point, (&real, &imaginary)) in points[1..].iter_mut().zip(real.iter().zip(imaginary)) {
+            *point = point.rotated([real; N], [imaginary; N]);
+        }
+        points
+    }
+}
+
 /// One pass over blocks of `RADIX` parts of `stride` vectors, `N` blocks at a time.
 #[inline(always)]
 fn combine<S: Simd, const RADIX: usize, const N: usize>(simd: S, pass: &Pass, stride: usize, rows: &mut [S::f32s]) {
-    let [real, imaginary] = pass.twiddles.each_ref().map(|parts| &vectors(parts)[..stride * (RADIX - 1)]);
     for blocks in rows.chunks_exact_mut(N * RADIX * stride) {
         for first in 0..stride {
             let at = |block: usize, part: usize| first + (block * RADIX + part) * stride;
-            let points = array_of!(|part| Bundle::<S, N>::new(simd, array_of!(|block| blocks[at(block, part)])));
-            let mut points: [_; RADIX] = butterfly(points);
-            for (point, twiddle) in points[1..].iter_mut().zip(first * (RADIX - 1)..) {
-                *point = point.rotated([real[twiddle]; N], [imaginary[twiddle]; N]);
-            }
-            for (part, point) in points.iter().enumerate() {
+            let points = array_of!(|part| Bundle::new(simd, array_of!(|block| blocks[at(block, part)])));
+            for (part, point) in pass.step::<S, RADIX, N>(first, points).iter().enumerate() {
                 for (block, &vector) in point.vectors.iter().enumerate() {
                     blocks[at(block, part)] = vector;
                 }
@@ -91,15 +104,17 @@ vectorised! {
         }
     }
 
-    fn to_row(simd: S, fft: &WideFft, samples: &[Complex32], window: &[f32], bins: &mut [Complex32]) {
+    fn to_row(simd: S, fft: &WideFft, samples: &[Complex32], window: &[f32], row: &mut [Complex32], bins: &mut [Complex32]) {
         assert_eq!(S::C32_LANES, LANES);
         let (samples, window) = (&vectors(samples)[..FRAME_VECTORS], &vectors(window)[..FRAME_VECTORS]);
-        let mut row = [simd.splat_f32s(0.0); FRAME_VECTORS];
-        for (index, vector) in row.iter_mut().enumerate() {
-            *vector = simd.mul_f32s(samples[index], window[index]);
+        let row = &mut vectors_mut(row)[..FRAME_VECTORS];
+        for first in 0..4 {
+            let points = array_of!(|part| Bundle::new(simd, [samples[first + 4 * part]]).times([window[first + 4 * part]]));
+            for (part, point) in fft.passes[0].step::<S, 8, 1>(first, points).into_iter().enumerate() {
+                [row[first + 4 * part]] = point.vectors;
+            }
         }
-        combine::<S, 8, 1>(simd, &fft.passes[0], 4, &mut row);
-        combine::<S, 4, 2>(simd, &fft.passes[1], 1, &mut row);
+        combine::<S, 4, 2>(simd, &fft.passes[1], 1, row);
         let bins = &mut vectors_mut::<S::f32s, _>(bins)[..FRAME_VECTORS];
         for group in 0..4 {
             for (later, eight) in finish(simd, array_of!(|lane| row[4 * lane + group])).into_iter().enumerate() {
@@ -136,8 +151,8 @@ impl WideFft {
         to_columns(self, rows, columns, first);
     }
 
-    /// Only for a length of `FRAME_TICKS`.
-    pub fn to_row(&self, samples: &[Complex32], window: &[f32], bins: &mut [Complex32]) {
-        to_row(self, samples, window, bins);
+    /// Only for a length of `FRAME_TICKS`, which `spare` has too.
+    pub fn to_row(&self, samples: &[Complex32], window: &[f32], spare: &mut [Complex32], bins: &mut [Complex32]) {
+        to_row(self, samples, window, spare, bins);
     }
 }

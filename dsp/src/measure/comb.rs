@@ -115,9 +115,10 @@ fn turns(frequency_hz: f64) -> impl Iterator<Item = Complex64> {
 
 impl Comb {
     pub fn measure(chunk: &Chunk, meters: &mut Meters) -> Self {
-        let padding = || std::iter::repeat_n(Complex32::ZERO, WINDOW / 4);
-        let samples: Vec<Complex32> =
-            padding().chain(chunk.samples.iter().step_by(2).copied()).chain(padding()).collect();
+        let mut samples: Vec<Complex32> = bytemuck::zeroed_vec(chunk.samples.len() / 2 + WINDOW / 2);
+        for (sample, [even, _]) in samples[WINDOW / 4..].iter_mut().zip(chunk.samples.as_chunks().0) {
+            *sample = *even;
+        }
 
         let bin_noise = 0.375 * WINDOW as f32 * (RATE_HZ / chunk.noise_bandwidth_hz) as f32;
         let loudest = chunk.blocks.iter().map(|block| block.power).fold(0.0, larger);

@@ -10,6 +10,9 @@ use crate::vector::{unzip, vectorised, vectors, vectors_mut};
 /// No recorder scales this far; larger values are damage, and would overflow when squared.
 const LARGEST_SANE: f32 = 1e12;
 
+/// At this gain, 8-bit samples need no scaling. The phasors can undo it for nothing.
+pub const DEALING_GAIN: f32 = 128.0;
+
 /// I or Q as it is stored.
 trait Part: Pod {
     const SCALE: f32;
@@ -98,14 +101,10 @@ fn mix_and_deal<S: Simd, P: Part>(
 ) {
     let outputs = vectors_mut(even).iter_mut().zip(vectors_mut(odd));
     let steps = vectors::<[S::c32s; 2], _>(phasors).iter().zip(outputs);
-    let (scale, offset) = (simd.splat_f32s(P::SCALE), simd.splat_f32s(P::OFFSET));
     for (parts, (phasors, (even, odd))) in parts.chunks_exact(4 * S::C32_LANES).zip(steps) {
         let mut pair = [simd.splat_c32s(Complex32::ZERO); 2];
         for (value, part) in cast_slice_mut::<_, f32>(&mut pair).iter_mut().zip(parts) {
-            *value = part.unscaled();
-        }
-        for values in cast_slice_mut(&mut pair) {
-            *values = simd.mul_add_e_f32s(*values, scale, offset);
+            *value = part.unscaled() * (P::SCALE * DEALING_GAIN) + P::OFFSET * DEALING_GAIN;
         }
         [*even, *odd] = unzip([simd.mul_e_c32s(phasors[0], pair[0]), simd.mul_e_c32s(phasors[1], pair[1])]);
     }
@@ -121,7 +120,7 @@ vectorised! {
     }
 
     /// In one pass, since this is done at the full rate: decodes a multiple of 16 samples, multiplies
-    /// them by `phasors` and deals them into `even` and `odd`.
+    /// them by `phasors` and `DEALING_GAIN`, and deals them into `even` and `odd`.
     pub fn decode_and_deal(simd: S, samples: Samples<'_>, phasors: &[Complex32], even: &mut [Complex32], odd: &mut [Complex32]) {
         with_parts!(samples, |parts| mix_and_deal(simd, parts, phasors, even, odd));
     }
@@ -161,7 +160,7 @@ mod tests {
                 decode(samples, &mut plain);
                 decode_and_deal(samples, &phasors, &mut even, &mut odd);
                 assert_eq!(largest_part(samples), peak(cast_slice(&plain)));
-                assert!((0..48).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n]));
+                assert!((0..48).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n] * DEALING_GAIN));
             }
         });
     }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use num_complex::{Complex32, Complex64};
 
-use super::decode::{decode, decode_and_deal};
+use super::decode::{DEALING_GAIN, decode, decode_and_deal};
 use super::halfband::Halfband;
 use super::queue::Queue;
 use super::ratio::Ratio;
@@ -66,7 +66,7 @@ impl Route {
 }
 
 enum LastStage {
-    Shift { mixer: Mixer, step: Complex64, phasor: Complex64 },
+    Shift { mixer: Mixer, phasor: Complex64 },
     Resample(Box<Resampler>),
 }
 
@@ -105,15 +105,11 @@ impl Front {
                 low_hz - rough_hz..=high_hz - rough_hz,
                 shift_hz - rough_hz,
             ))),
-            None => LastStage::Shift {
-                mixer: Mixer::new(turns_per_sample),
-                step: turned(turns_per_sample),
-                phasor: Complex64::ONE,
-            },
+            None => LastStage::Shift { mixer: Mixer::new(turns_per_sample), phasor: Complex64::ONE },
         };
         let block = if rate_hz < SHORT_BELOW_HZ { SHORT_BLOCK } else { BLOCK };
         let stages = Stages {
-            rough_shift: aligned((0..BLOCK).map(|n| single(turned(-rough * n as f64)))),
+            rough_shift: aligned((0..BLOCK).map(|n| single(turned(-rough * n as f64)) / DEALING_GAIN)),
             halfbands: passbands(rate_hz, high_hz - low_hz)
                 .take(route.halvings)
                 .map(|pass| Halfband::new(pass, BLOCK))
@@ -167,11 +163,10 @@ impl Stages {
         };
         match &mut self.last {
             LastStage::Resample(resampler) => resampler.push(samples, &mut self.queue),
-            LastStage::Shift { mixer, step, phasor } => {
-                mixer.mix(samples, *phasor, self.queue.append(samples.len()));
-                *phasor *= step.powu(samples.len() as u32);
+            LastStage::Shift { mixer, phasor } => {
+                let next = mixer.mix(samples, *phasor, self.queue.append(samples.len()));
                 // Rounding would else change the level over the months.
-                *phasor /= phasor.norm_sqr().sqrt();
+                *phasor = next * (1.5 - 0.5 * next.norm_sqr());
             }
         }
         &mut self.queue

@@ -17,15 +17,16 @@ pub fn single(value: Complex64) -> Complex32 {
     Complex32::new(value.re as f32, value.im as f32)
 }
 
-/// Shifts samples in frequency. The phase is worked out afresh for each call, so it never drifts.
+/// Shifts samples in frequency.
 
 pub struct Mixer {
     ramp: [Aligned<f32>; 2],
+    step: Complex64,
     stride: Complex64,
 }
 
 vectorised! {
-    fn rotate(simd: S, mixer: &Mixer, samples: &[Complex32], first: Complex64, output: &mut [Complex32]) {
+    fn rotate(simd: S, mixer: &Mixer, samples: &[Complex32], first: Complex64, output: &mut [Complex32]) -> Complex64 {
         let mut phasor = first;
         for (run, output) in samples.chunks(RUN).zip(output.chunks_mut(RUN)) {
             let (turn, [real, imaginary]) = (single(phasor), &mixer.ramp);
@@ -37,8 +38,9 @@ vectorised! {
             for n in whole.len() * IN_FLIGHT * S::C32_LANES..run.len() {
                 output[n] = run[n] * Complex32::new(real[2 * n], imaginary[2 * n + 1]) * turn;
             }
-            phasor *= mixer.stride;
+            phasor *= if run.len() == RUN { mixer.stride } else { mixer.step.powu(run.len() as u32) };
         }
+        phasor
     }
 }
 
@@ -49,12 +51,13 @@ impl Mixer {
             let next = phasor * step;
             single(std::mem::replace(&mut phasor, next))
         });
-        Self { ramp: spread(ramp.into_iter()), stride: phasor }
+        Self { ramp: spread(ramp.into_iter()), step, stride: phasor }
     }
 
-    /// Multiplies the first sample by `phasor`, and each later one by a further step.
-    pub fn mix(&self, samples: &[Complex32], phasor: Complex64, output: &mut [Complex32]) {
-        rotate(self, samples, phasor, output);
+    /// Multiplies the first sample by `phasor`, and each later one by a further step. Gives the phasor
+    /// that the next sample would get.
+    pub fn mix(&self, samples: &[Complex32], phasor: Complex64, output: &mut [Complex32]) -> Complex64 {
+        rotate(self, samples, phasor, output)
     }
 }
 
@@ -67,7 +70,8 @@ mod tests {
     fn turns_each_sample_by_its_own_phase() {
         with_each_instruction_set(|| {
             let mut samples = vec![Complex32::ZERO; 3 * RUN + 13];
-            Mixer::new(0.137).mix(&[Complex32::new(0.6, -0.8); 3 * RUN + 13], turned(0.3), &mut samples);
+            let next = Mixer::new(0.137).mix(&[Complex32::new(0.6, -0.8); 3 * RUN + 13], turned(0.3), &mut samples);
+            assert!((next - turned(0.3 + 0.137 * samples.len() as f64)).norm() < 1e-12);
             for (n, sample) in samples.iter().enumerate() {
                 let expected = Complex32::new(0.6, -0.8) * single(turned(0.3 + 0.137 * n as f64));
                 assert!((sample - expected).norm() < 1e-6, "sample {n}");
