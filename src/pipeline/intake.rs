@@ -13,7 +13,7 @@ use crate::source::{Control, Input, InputInfo, InputKind, Source, Tuning};
 
 /// Waking the other thread costs as much as a frame does, so frames that come faster than anyone
 /// could watch them are sent several at a time.
-const BATCH_FRAMES: usize = 8;
+const BATCH_FRAMES: usize = 12;
 const BATCH_TIME: Duration = Duration::from_millis(5);
 
 /// What the first thread tells the second. A stretch is input with no gap or retune in it.

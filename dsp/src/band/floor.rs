@@ -26,8 +26,9 @@ const RISE_UNDER_STATION: f32 = 1.03;
 /// The level is read from groups of cells, with those over this many times the median left out.
 const GROUP_CELLS: usize = 8;
 const GROUP_OVER_MEDIAN: f32 = 2.1;
-/// The median is taken from at most this many, spread over the band.
-const RANKED_GROUPS: usize = 96;
+/// Of more groups than this, every third is enough for the median. A channel has five, so the two
+/// never keep step.
+const MANY_GROUPS: usize = 200;
 const LEVEL_RATE: f32 = 0.125;
 /// Around a station, the floor is sought this far when its own skirts have raised it.
 const SKIRT_REACH_CELLS: usize = (30e3 / CELL_HZ) as usize;
@@ -160,12 +161,8 @@ impl Floor {
             return self.smooth_level;
         }
         // A little below the median, so that stations which have just come on may fill most groups.
-        let mut some: Vec<u32> = self
-            .ratios
-            .iter()
-            .step_by(self.ratios.len().div_ceil(RANKED_GROUPS))
-            .map(|ratio| ratio.to_bits())
-            .collect();
+        let step = if self.ratios.len() > MANY_GROUPS { 3 } else { 1 };
+        let mut some: Vec<u32> = self.ratios.iter().step_by(step).map(|ratio| ratio.to_bits()).collect();
         let rank = some.len() * 2 / 5;
         let (sum, count) =
             sum_up_to(&self.ratios, f32::from_bits(*some.select_nth_unstable(rank).1) * GROUP_OVER_MEDIAN);

@@ -5,7 +5,7 @@ use num_complex::Complex32;
 use pulp::Simd;
 
 use crate::Samples;
-use crate::vector::{unzip, vectorised, vectors, vectors_mut};
+use crate::vector::{Aligned, Bundle, unzip, vectorised, vectors, vectors_mut};
 
 /// No recorder scales this far; larger values are damage, and would overflow when squared.
 const LARGEST_SANE: f32 = 1e12;
@@ -95,18 +95,22 @@ macro_rules! with_parts {
 fn mix_and_deal<S: Simd, P: Part>(
     simd: S,
     parts: &[P],
-    phasors: &[Complex32],
+    phasors: &[Aligned<f32>; 2],
     even: &mut [Complex32],
     odd: &mut [Complex32],
 ) {
-    let outputs = vectors_mut(even).iter_mut().zip(vectors_mut(odd));
-    let steps = vectors::<[S::c32s; 2], _>(phasors).iter().zip(outputs);
-    for (parts, (phasors, (even, odd))) in parts.chunks_exact(4 * S::C32_LANES).zip(steps) {
-        let mut pair = [simd.splat_c32s(Complex32::ZERO); 2];
-        for (value, part) in cast_slice_mut::<_, f32>(&mut pair).iter_mut().zip(parts) {
+    let outputs = vectors_mut::<[S::f32s; 2], _>(even).iter_mut().zip(vectors_mut::<[S::f32s; 2], _>(odd));
+    let steps = vectors(&phasors[0]).iter().zip(vectors(&phasors[1])).zip(outputs);
+    for (parts, ((&real, &imaginary), (even, odd))) in parts.chunks_exact(4 * S::F32_LANES).zip(steps) {
+        let mut samples = [simd.splat_f32s(0.0); 4];
+        for (value, part) in cast_slice_mut::<_, f32>(&mut samples).iter_mut().zip(parts) {
             *value = part.unscaled() * (P::SCALE * DEALING_GAIN) + P::OFFSET * DEALING_GAIN;
         }
-        [*even, *odd] = unzip([simd.mul_e_c32s(phasors[0], pair[0]), simd.mul_e_c32s(phasors[1], pair[1])]);
+        let mixed = Bundle::new(simd, samples).rotated(real, imaginary).vectors;
+        let pairs = cast_slice::<_, [S::c32s; 2]>(&mixed);
+        for (half, &pair) in pairs.iter().enumerate() {
+            [even[half], odd[half]] = bytemuck::cast(unzip(pair));
+        }
     }
 }
 
@@ -119,9 +123,9 @@ vectorised! {
         });
     }
 
-    /// In one pass, since this is done at the full rate: decodes a multiple of 16 samples, multiplies
-    /// them by `phasors` and `DEALING_GAIN`, and deals them into `even` and `odd`.
-    pub fn decode_and_deal(simd: S, samples: Samples<'_>, phasors: &[Complex32], even: &mut [Complex32], odd: &mut [Complex32]) {
+    /// In one pass, since this is done at the full rate: decodes a multiple of 32 samples, multiplies
+    /// them by [`spread`](crate::vector::spread) `phasors` and `DEALING_GAIN`, and deals them into `even` and `odd`.
+    pub fn decode_and_deal(simd: S, samples: Samples<'_>, phasors: &[Aligned<f32>; 2], even: &mut [Complex32], odd: &mut [Complex32]) {
         with_parts!(samples, |parts| mix_and_deal(simd, parts, phasors, even, odd));
     }
 
@@ -139,28 +143,28 @@ pub fn parts_reaching(samples: Samples<'_>, level: f32) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vector::{peak, with_each_instruction_set};
+    use crate::vector::{peak, spread, with_each_instruction_set};
 
     #[test]
     fn one_pass_equals_decoding_mixing_and_dealing_in_turn() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut words: Vec<u32> = (0..96).map(|_| rng.u32(..)).collect();
+        let mut words: Vec<u32> = (0..128).map(|_| rng.u32(..)).collect();
         words[5] = f32::NAN.to_bits();
-        let phasors: Vec<_> = (0..48).map(|n| Complex32::I.powi(n)).collect();
+        let phasors: Vec<_> = (0..64).map(|n| Complex32::I.powi(n)).collect();
         let all = [
-            Samples::U8(&cast_slice(&words)[..48]),
-            Samples::I8(&cast_slice(&words)[..48]),
-            Samples::I16(&cast_slice(&words)[..48]),
+            Samples::U8(&cast_slice(&words)[..64]),
+            Samples::I8(&cast_slice(&words)[..64]),
+            Samples::I16(&cast_slice(&words)[..64]),
             Samples::F32(cast_slice(&words)),
         ];
         with_each_instruction_set(|| {
             for samples in all {
                 let (mut plain, mut even, mut odd) =
-                    ([Complex32::ZERO; 48], [Complex32::ZERO; 24], [Complex32::ZERO; 24]);
+                    ([Complex32::ZERO; 64], [Complex32::ZERO; 32], [Complex32::ZERO; 32]);
                 decode(samples, &mut plain);
-                decode_and_deal(samples, &phasors, &mut even, &mut odd);
+                decode_and_deal(samples, &spread(phasors.iter().copied()), &mut even, &mut odd);
                 assert_eq!(largest_part(samples), peak(cast_slice(&plain)));
-                assert!((0..48).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n] * DEALING_GAIN));
+                assert!((0..64).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n] * DEALING_GAIN));
             }
         });
     }

@@ -10,7 +10,7 @@ use super::queue::Queue;
 use super::ratio::Ratio;
 use super::resampler::Resampler;
 use crate::Samples;
-use crate::vector::{Aligned, Mixer, aligned, single, turned, zeroed};
+use crate::vector::{Aligned, Mixer, single, spread, turned, zeroed};
 
 /// Samples decoded at a time, which with their copies fit the first cache. The rough shift before
 /// the first halving makes whole turns in a block, so one table serves for ever.
@@ -79,7 +79,7 @@ pub struct Front {
 }
 
 struct Stages {
-    rough_shift: Aligned<Complex32>,
+    rough_shift: [Aligned<f32>; 2],
     halfbands: Vec<Halfband>,
     /// The block, if there is no halving to decode it.
     decoded: Aligned<Complex32>,
@@ -109,7 +109,7 @@ impl Front {
         };
         let block = if rate_hz < SHORT_BELOW_HZ { SHORT_BLOCK } else { BLOCK };
         let stages = Stages {
-            rough_shift: aligned((0..BLOCK).map(|n| single(turned(-rough * n as f64)) / DEALING_GAIN)),
+            rough_shift: spread((0..BLOCK).map(|n| single(turned(-rough * n as f64)) / DEALING_GAIN)),
             halfbands: passbands(rate_hz, high_hz - low_hz)
                 .take(route.halvings)
                 .map(|pass| Halfband::new(pass, BLOCK))
