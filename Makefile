@@ -33,7 +33,7 @@ ifneq ($(wildcard fuzz/Cargo.toml),)
 	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --all-targets -- -D warnings
 endif
 	shellcheck $(SHELL_SCRIPTS)
-	for source in tests/radiosim/*.c; do \
+	for source in scripts/*.c tests/radiosim/*.c; do \
 	    $(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -c -o /dev/null "$$source" || exit; \
 	done
 	$(CXX) -O2 -Wall -Wextra -Werror -c -o /dev/null tests/radiosim/other.cpp

@@ -7,7 +7,7 @@ test=("${build[@]}" g++ librtlsdr-dev libhackrf-dev rtl-sdr)
 case ${1-} in
 build) packages=("${build[@]}") ;;
 test) packages=("${test[@]}") ;;
-lint) packages=("${test[@]}" shellcheck) ;;
+lint) packages=("${test[@]}" shellcheck libliquid-dev) ;;
 deb) packages=("${build[@]}" dpkg-dev) ;;
 compare) packages=("${build[@]}" libliquid-dev time) ;;
 *)

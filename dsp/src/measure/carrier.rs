@@ -99,7 +99,8 @@ vectorised! {
     fn refer(_: S, samples: &mut [Complex32], carrier: &[Complex32]) {
         for (step, run) in samples.as_chunks_mut::<STEP>().0.iter_mut().enumerate() {
             let at = carrier[step];
-            let slope = (carrier[(step + 1).min(carrier.len() - 1)] - carrier[step.saturating_sub(1)]) / (2 * STEP) as f32;
+            let (before, after) = (carrier[step.saturating_sub(1)], carrier[(step + 1).min(carrier.len() - 1)]);
+            let slope = (after - before) / (2 * STEP) as f32;
             let turn = at.conj() / at.norm_sqr().sqrt().max(1e-10);
             let (level, slope) = (at * turn, slope * turn);
             for (index, sample) in run.iter_mut().enumerate() {

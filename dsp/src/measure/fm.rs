@@ -60,7 +60,8 @@ vectorised! {
             let steep = y > x;
             let ratio = if steep { x } else { y } / (if steep { y } else { x } + 1e-20);
             let square = ratio * ratio;
-            let angle = ratio * (0.999_866 + square * (-0.330_299_5 + square * (0.180_141 + square * (-0.085_133 + square * 0.020_835_1))));
+            let higher = 0.180_141 + square * (-0.085_133 + square * 0.020_835_1);
+            let angle = ratio * (0.999_866 + square * (-0.330_299_5 + square * higher));
             let angle = if steep { FRAC_PI_2 - angle } else { angle };
             let angle = if turn.re < 0.0 { PI - angle } else { angle };
             *hz = angle.copysign(turn.im) * (TICK_HZ / TAU) as f32;

@@ -11,7 +11,7 @@ use num_complex::Complex32;
 use pulp::Simd;
 
 use super::Frame;
-use crate::fft::BatchFft;
+use super::batch_fft::BatchFft;
 use crate::fir;
 use crate::grid::{FRAME_TICKS, SPACING_HZ, TICK_HZ};
 use crate::vector::{Aligned, Bundle, ROWS, array_of, load, paired, store, vectorised, zeroed};

@@ -107,9 +107,9 @@ fn mix_and_deal<S: Simd, P: Part>(
             *value = part.unscaled() * (P::SCALE * DEALING_GAIN) + P::OFFSET * DEALING_GAIN;
         }
         let mixed = Bundle::new(simd, samples).rotated(real, imaginary).vectors;
-        let pairs = cast_slice::<_, [S::c32s; 2]>(&mixed);
-        for (half, &pair) in pairs.iter().enumerate() {
-            [even[half], odd[half]] = bytemuck::cast(unzip(pair));
+        let outputs = cast_slice_mut::<_, S::c32s>(even).iter_mut().zip(cast_slice_mut(odd));
+        for (&pair, (even, odd)) in cast_slice(&mixed).iter().zip(outputs) {
+            [*even, *odd] = unzip(pair);
         }
     }
 }
@@ -125,7 +125,9 @@ vectorised! {
 
     /// In one pass, since this is done at the full rate: decodes a multiple of 32 samples, multiplies
     /// them by [`spread`](crate::vector::spread) `phasors` and `DEALING_GAIN`, and deals them into `even` and `odd`.
-    pub fn decode_and_deal(simd: S, samples: Samples<'_>, phasors: &[Aligned<f32>; 2], even: &mut [Complex32], odd: &mut [Complex32]) {
+    pub fn decode_and_deal(
+        simd: S, samples: Samples<'_>, phasors: &[Aligned<f32>; 2], even: &mut [Complex32], odd: &mut [Complex32]
+    ) {
         with_parts!(samples, |parts| mix_and_deal(simd, parts, phasors, even, odd));
     }
 

@@ -1,5 +1,6 @@
 //! Samples in, 10 kHz channels out: decode, shift and resample, blank impulses, channelize.
 
+mod batch_fft;
 mod blanker;
 mod channelizer;
 mod decode;
@@ -15,7 +16,7 @@ mod resampler;
 
 pub use channelizer::channel_gain;
 pub use downconverter::Downconverter;
-pub use frame::{Channel, Frame, Powers};
+pub use frame::{Frame, Powers};
 pub use front::Route;
 pub use periodogram::Periodogram;
 pub use ratio::Ratio;

@@ -2,8 +2,8 @@
 
 use num_complex::Complex32;
 
+use super::batch_fft::BatchFft;
 use super::{Frame, Powers, channel_gain};
-use crate::fft::BatchFft;
 use crate::fir::hann;
 use crate::grid::{BIN_HZ, CELL_BINS, CHANNEL_BINS, FRAME_TICKS};
 use crate::vector::{Aligned, paired, vectorised, zeroed};

@@ -88,7 +88,8 @@ vectorised! {
     pub fn weigh(simd: S, samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
         let length = (2 * samples.len().min(output.len())).min(weights.len());
         let (output, output_rest) = S::as_mut_simd_f32s(&mut cast_slice_mut(output)[..length]);
-        let ((parts, parts_rest), (weights, weights_rest)) = (split::<S>(cast_slice(samples), length), split::<S>(weights, length));
+        let (parts, parts_rest) = split::<S>(cast_slice(samples), length);
+        let (weights, weights_rest) = split::<S>(weights, length);
         for (output, (&part, &weight)) in output.iter_mut().zip(parts.iter().zip(weights)) {
             *output = simd.mul_f32s(part, weight);
         }
@@ -101,7 +102,8 @@ vectorised! {
     pub fn add_weighted(simd: S, samples: &[Complex32], weights: &[f32], output: &mut [Complex32]) {
         let length = (2 * samples.len().min(output.len())).min(weights.len());
         let (output, output_rest) = S::as_mut_simd_f32s(&mut cast_slice_mut(output)[..length]);
-        let ((parts, parts_rest), (weights, weights_rest)) = (split::<S>(cast_slice(samples), length), split::<S>(weights, length));
+        let (parts, parts_rest) = split::<S>(cast_slice(samples), length);
+        let (weights, weights_rest) = split::<S>(weights, length);
         for (output, (&part, &weight)) in output.iter_mut().zip(parts.iter().zip(weights)) {
             *output = simd.mul_add_e_f32s(part, weight, *output);
         }
@@ -113,7 +115,8 @@ vectorised! {
     /// `output += values * scale`.
     pub fn add_scaled(simd: S, values: &[f32], scale: f32, output: &mut [f32]) {
         let length = values.len().min(output.len());
-        let ((output, output_rest), (values, rest)) = (S::as_mut_simd_f32s(&mut output[..length]), split::<S>(values, length));
+        let (output, output_rest) = S::as_mut_simd_f32s(&mut output[..length]);
+        let (values, rest) = split::<S>(values, length);
         for (output, &value) in output.iter_mut().zip(values) {
             *output = simd.mul_add_e_f32s(value, simd.splat_f32s(scale), *output);
         }

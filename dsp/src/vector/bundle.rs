@@ -9,12 +9,14 @@ use bytemuck::cast;
 use num_complex::Complex32;
 use pulp::Simd;
 
-use super::{Aligned, aligned, array_of, paired};
+use super::{Aligned, aligned, array_of, load, paired};
 
-/// A vector with one value for every I and another for every Q.
+/// Vectors with `value` for every I and its negative for every Q.
 #[inline(always)]
-pub fn alternating<S: Simd>(simd: S, for_i: f32, for_q: f32) -> S::f32s {
-    cast(simd.splat_c32s(Complex32::new(for_i, for_q)))
+pub fn alternating<S: Simd, const N: usize>(simd: S, value: f32) -> [S::f32s; N] {
+    // A splat of a complex number would go through memory, and stall there.
+    const SIGNS: [[f32; 2]; 8] = [[1.0, -1.0]; 8];
+    array_of!(|n| simd.mul_f32s(simd.splat_f32s(value), load(SIGNS.as_flattened(), n * S::F32_LANES % 2)))
 }
 
 /// Lays out phasors for [`Bundle::rotated`]: their real parts, and their imaginary parts.
@@ -22,9 +24,10 @@ pub fn spread(phasors: impl Iterator<Item = Complex32> + Clone) -> [Aligned<f32>
     [paired(phasors.clone().map(|phasor| phasor.re)), aligned(phasors.flat_map(|phasor| [-phasor.im, phasor.im]))]
 }
 
+/// With no vector instructions a sample takes two "vectors", so there `N` must be even.
 #[derive(Clone, Copy)]
 pub struct Bundle<S: Simd, const N: usize> {
-    simd: S,
+    pub simd: S,
     pub vectors: [S::f32s; N],
 }
 
@@ -36,8 +39,12 @@ impl<S: Simd, const N: usize> Bundle<S, N> {
 
     /// With I and Q exchanged.
     #[inline(always)]
-    fn swapped(self) -> Self {
-        Self::new(self.simd, array_of!(|n| cast(self.simd.swap_re_im_c32s(cast(self.vectors[n])))))
+    pub fn swapped(self) -> Self {
+        let vectors = array_of!(|n| match S::F32_LANES {
+            1 => self.vectors[n ^ 1],
+            _ => cast(self.simd.swap_re_im_c32s(cast(self.vectors[n]))),
+        });
+        Self::new(self.simd, vectors)
     }
 
     #[inline(always)]
@@ -48,21 +55,6 @@ impl<S: Simd, const N: usize> Bundle<S, N> {
     #[inline(always)]
     pub fn plus_times(self, other: Self, factors: [S::f32s; N]) -> Self {
         Self::new(self.simd, array_of!(|n| self.simd.mul_add_e_f32s(other.vectors[n], factors[n], self.vectors[n])))
-    }
-
-    #[inline(always)]
-    pub fn plus_scaled(self, other: Self, factor: f32) -> Self {
-        self.plus_times(other, [self.simd.splat_f32s(factor); N])
-    }
-
-    /// `self - j * factor * other`, and `self + j * factor * other`.
-    #[inline(always)]
-    pub fn with_quarter_turns(self, other: Self, factor: f32) -> [Self; 2] {
-        let (simd, swapped) = (self.simd, other.swapped());
-        [
-            self.plus_times(swapped, [alternating(simd, factor, -factor); N]),
-            self.plus_times(swapped, [alternating(simd, -factor, factor); N]),
-        ]
     }
 
     /// Times phasors, as [`spread`] lays them out.

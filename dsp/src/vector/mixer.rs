@@ -18,7 +18,6 @@ pub fn single(value: Complex64) -> Complex32 {
 }
 
 /// Shifts samples in frequency.
-
 pub struct Mixer {
     ramp: [Aligned<f32>; 2],
     step: Complex64,
@@ -26,16 +25,19 @@ pub struct Mixer {
 }
 
 vectorised! {
-    fn rotate(simd: S, mixer: &Mixer, samples: &[Complex32], first: Complex64, output: &mut [Complex32]) -> Complex64 {
+    fn rotate(
+        simd: S, mixer: &Mixer, samples: &[Complex32], first: Complex64, output: &mut [Complex32]
+    ) -> Complex64 {
         let mut phasor = first;
         for (run, output) in samples.chunks(RUN).zip(output.chunks_mut(RUN)) {
             let (turn, [real, imaginary]) = (single(phasor), &mixer.ramp);
-            let turns = ([simd.splat_f32s(turn.re); IN_FLIGHT], [alternating(simd, -turn.im, turn.im); IN_FLIGHT]);
-            let (whole, steps) = (vectors(run), vectors(real).iter().zip(vectors(imaginary)));
-            for (output, (&samples, (&real, &imaginary))) in vectors_mut(output).iter_mut().zip(whole.iter().zip(steps)) {
+            let turns = ([simd.splat_f32s(turn.re); IN_FLIGHT], alternating(simd, -turn.im));
+            let whole = vectors(run);
+            let steps = whole.iter().zip(vectors(real).iter().zip(vectors(imaginary)));
+            for (output, (&samples, (&real, &imaginary))) in vectors_mut(output).iter_mut().zip(steps) {
                 *output = Bundle::new(simd, samples).rotated(real, imaginary).rotated(turns.0, turns.1).vectors;
             }
-            for n in whole.len() * IN_FLIGHT * S::C32_LANES..run.len() {
+            for n in size_of_val(whole) / size_of::<Complex32>()..run.len() {
                 output[n] = run[n] * Complex32::new(real[2 * n], imaginary[2 * n + 1]) * turn;
             }
             phasor *= if run.len() == RUN { mixer.stride } else { mixer.step.powu(run.len() as u32) };

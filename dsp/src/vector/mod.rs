@@ -9,7 +9,7 @@ mod shuffles;
 pub use arithmetic::*;
 pub use bundle::{Bundle, alternating, spread};
 pub use mixer::{Mixer, single, turned};
-pub use shuffles::{ROWS, deal, transpose, transposed, unzip};
+pub use shuffles::{ROWS, deal, transpose, unzip};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
@@ -68,6 +68,14 @@ macro_rules! array_of {
 }
 pub(crate) use array_of;
 
+/// Compiles `work`, which must be marked `#[inline(always)]`, for AVX-512. The bound matters: a
+/// closure that could be called twice is called through a shim, which is not inlined.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn with_avx512<R>(simd: pulp::x86::V4, work: impl FnOnce() -> R) -> R {
+    simd.vectorize(work)
+}
+
 #[cfg(not(test))]
 #[inline(always)]
 pub fn instruction_set() -> pulp::Arch {
@@ -100,23 +108,6 @@ pub fn load<V: Pod, T: Pod>(values: &[T], at: usize) -> V {
 #[inline(always)]
 pub fn store<V: Pod, T: Pod>(values: &mut [T], at: usize, vector: V) {
     cast_slice_mut(&mut values[at..at + size_of::<V>() / size_of::<T>()])[0] = vector;
-}
-
-/// `N` vectors, `stride` values apart, from `values[first]` on.
-#[inline(always)]
-#[allow(unsafe_code)]
-pub fn load_strided<V: Pod, T: Pod, const N: usize>(values: &[T], first: usize, stride: usize) -> [V; N] {
-    let span = stride.saturating_mul(N - 1).saturating_add(size_of::<V>().div_ceil(size_of::<T>()));
-    let values = &values[first..][..span];
-    // Else the compiler keeps a pointer for each vector, and has too few registers for them.
-    let stride = std::hint::black_box(stride);
-    let mut loaded = [V::zeroed(); N];
-    for (index, vector) in loaded.iter_mut().enumerate() {
-        // SAFETY: the last vector ends within `span`, and any bits are a valid `Pod`. A check for
-        // each vector would cost as much as the arithmetic on it.
-        *vector = unsafe { values.as_ptr().add(index * stride).cast::<V>().read_unaligned() };
-    }
-    loaded
 }
 
 #[cfg(test)]

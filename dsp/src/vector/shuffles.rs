@@ -3,7 +3,7 @@
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 
-use super::{load_strided, store, vectorised, vectors, vectors_mut};
+use super::{array_of, load, store, vectorised, vectors, vectors_mut};
 
 /// The rows that [`transpose`] takes.
 pub const ROWS: usize = 16;
@@ -25,7 +25,7 @@ pub fn unzip<V: Pod>(pair: [V; 2]) -> [V; 2] {
 
 /// Transposes the first of `square`, as many vectors as each has samples.
 #[inline(always)]
-pub fn transposed<V: Pod>(mut square: [V; MOST_LANES]) -> [V; MOST_LANES] {
+fn transposed<V: Pod>(mut square: [V; MOST_LANES]) -> [V; MOST_LANES] {
     let lanes = size_of::<V>() / size_of::<Complex32>();
     // Each round moves one bit of a sample's column number into its row number.
     for _ in 0..lanes.ilog2() {
@@ -54,7 +54,7 @@ vectorised! {
     pub fn transpose(simd: S, rows: &[Complex32], columns: &mut [Complex32], stride: usize, first: usize) {
         let (width, lanes) = (rows.len() / ROWS, S::C32_LANES);
         for (tile, columns) in columns.chunks_mut(lanes * stride).enumerate() {
-            let strip: [S::c32s; ROWS] = load_strided(rows, tile * lanes, width);
+            let strip: [S::c32s; ROWS] = array_of!(|row| load(rows, tile * lanes + row * width));
             for down in 0..ROWS / lanes {
                 let mut square = [simd.splat_c32s(Complex32::ZERO); MOST_LANES];
                 square[..lanes].copy_from_slice(&strip[down * lanes..][..lanes]);

@@ -4,13 +4,27 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use pulp::Simd;
 
-use crate::vector::{Bundle, array_of};
+use crate::vector::{Bundle, alternating, array_of};
 
 const SIN_THIRD: f32 = 0.866_025_4;
 const COS_FIFTHS: [f32; 2] = [0.309_017, -0.809_017];
 const SIN_FIFTH: f32 = 0.951_056_54;
 /// The sine of two fifths of a turn over that of one.
 const GOLDEN: f32 = 0.618_034;
+
+impl<S: Simd, const N: usize> Bundle<S, N> {
+    #[inline(always)]
+    fn plus_scaled(self, other: Self, factor: f32) -> Self {
+        self.plus_times(other, [self.simd.splat_f32s(factor); N])
+    }
+
+    /// `self - j * factor * other`, and `self + j * factor * other`.
+    #[inline(always)]
+    fn with_quarter_turns(self, other: Self, factor: f32) -> [Self; 2] {
+        let (simd, swapped) = (self.simd, other.swapped());
+        [self.plus_times(swapped, alternating(simd, factor)), self.plus_times(swapped, alternating(simd, -factor))]
+    }
+}
 
 #[inline(always)]
 fn three<S: Simd, const N: usize>([a, b, c]: [Bundle<S, N>; 3]) -> [Bundle<S, N>; 3] {

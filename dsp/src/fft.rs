@@ -1,11 +1,5 @@
 //! An FFT with its scratch space.
 
-mod batch;
-mod butterflies;
-mod wide;
-
-pub use batch::BatchFft;
-
 use std::sync::Arc;
 
 use num_complex::Complex32;

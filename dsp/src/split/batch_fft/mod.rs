@@ -1,21 +1,29 @@
 //! The short FFTs that every sample passes through: on rustfft, or on AVX-512 where there is that.
 
+#[cfg(target_arch = "x86_64")]
+mod butterflies;
+#[cfg(target_arch = "x86_64")]
+mod wide;
+
 use num_complex::Complex32;
 
-use super::Fft;
-use super::wide::WideFft;
-use crate::split::Channel;
-use crate::vector::{Aligned, transpose, weigh, zeroed};
+use super::frame::Channel;
+use crate::fft::Fft;
+use crate::vector::{transpose, weigh};
 
 pub enum BatchFft {
     Rustfft(Fft),
-    Wide { fft: WideFft, spare: Aligned<Complex32> },
+    #[cfg(target_arch = "x86_64")]
+    Wide(wide::WideFft),
 }
 
 impl BatchFft {
     pub fn forward(length: usize) -> Self {
-        WideFft::forward(length)
-            .map_or_else(|| Self::Rustfft(Fft::forward(length)), |fft| Self::Wide { fft, spare: zeroed(length) })
+        #[cfg(target_arch = "x86_64")]
+        if let Some(fft) = wide::WideFft::forward(length) {
+            return Self::Wide(fft);
+        }
+        Self::Rustfft(Fft::forward(length))
     }
 
     /// Transforms [`ROWS`](crate::vector::ROWS) rows, a multiple of 8 long, and spoils them. Each bin
@@ -31,7 +39,8 @@ impl BatchFft {
                     first,
                 );
             }
-            Self::Wide { fft, .. } => fft.to_columns(rows, columns, first),
+            #[cfg(target_arch = "x86_64")]
+            Self::Wide(fft) => fft.write_columns(rows, columns, first),
         }
     }
 
@@ -42,7 +51,8 @@ impl BatchFft {
                 weigh(&channel.samples, window, bins);
                 fft.run(bins);
             }
-            Self::Wide { fft, spare } => fft.to_row(&channel.samples, window, spare, bins),
+            #[cfg(target_arch = "x86_64")]
+            Self::Wide(fft) => fft.write_bins(&channel.samples, window, bins),
         }
     }
 }
