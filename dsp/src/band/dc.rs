@@ -4,19 +4,22 @@
 //! once, and then followed in small steps, or at once when a new value has stood quite still for
 //! seconds; and not at all while a voice is there.
 
+use bytemuck::cast_slice;
 use num_complex::{Complex32, Complex64};
 
 use crate::Frame;
 use crate::fir::hann;
 use crate::grid::{FRAME_TICKS, Grid, SPACING_HZ, TICK_HZ, first_tick, frames_in};
 use crate::split::{Periodogram, channel_gain};
-use crate::vector::{Mixer, single, turned};
+use crate::vector::{Mixer, single, sum_of_squares, turned};
 
 /// Errors up to this much power over the noise are followed, over about a second.
 const DRIFT_OVER_NOISE: f32 = 9.0;
 const FOLLOWING_RATE: f32 = 0.015;
 /// A reading that stands still for this long is the receiver's, whatever it is.
 const SETTLE_FRAMES: usize = frames_in(2.0) as usize;
+/// A channel with less than this share of the offset's power does not hold it.
+const SILENT: f32 = 0.01;
 
 pub struct DcRemover {
     dc_hz: f64,
@@ -89,6 +92,11 @@ impl DcRemover {
     pub fn remove(&mut self, frame: &mut Frame, index: u64) {
         let offset = self.offset * self.phasor(index);
         for &(channel, gain) in &self.channels {
+            // Silence, as in the zeros that fill a hole in a recording, must not be given an offset.
+            let power = sum_of_squares(cast_slice(&frame.channels[channel].samples)) / FRAME_TICKS as f32;
+            if power < SILENT * (offset * gain).norm_sqr() {
+                continue;
+            }
             frame.channels[channel]
                 .samples
                 .iter_mut()

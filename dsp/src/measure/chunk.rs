@@ -2,16 +2,20 @@
 
 use std::ops::Range;
 
+use bytemuck::cast_slice;
 use num_complex::Complex32;
 
 use crate::band::{Band, Tuner};
 use crate::grid::{FRAME_TICKS, TICK_HZ, nearest_frame};
-use crate::vector::{powers, sum};
+use crate::vector::{peak, powers, sum};
 
 /// A frame whose noise is this many times the usual holds a static crash.
 const CRASH_LEVEL: f32 = 1.7;
 /// A crash is harmless while it stays this far under the station.
 const HARMLESS_CRASH: f32 = 0.01;
+/// After digital silence the floor may be so low that fourth powers would overflow. It is then raised
+/// until no I or Q is more than this over it.
+const LARGEST_PART: f32 = 1e7;
 
 /// One frame's length of a chunk; the last may be shorter.
 pub struct Block {
@@ -49,7 +53,7 @@ impl Chunk {
         levels.retain(|&level| level <= CRASH_LEVEL * usual);
         let level = f64::from(sum(&levels)) / levels.len() as f64;
         let noise_bandwidth_hz = Tuner::noise_bandwidth_hz(half_width_hz);
-        let noise = (band.noise_density(center_hz) * level * noise_bandwidth_hz).max(1e-30);
+        let mut noise = (band.noise_density(center_hz) * level * noise_bandwidth_hz).max(1e-30);
 
         let mut samples = Vec::with_capacity((ticks.end - ticks.start) as usize);
         tuner.read_offset(
@@ -60,6 +64,11 @@ impl Chunk {
             ticks.clone(),
             &mut samples,
         );
+        let excess = peak(cast_slice(&samples)) / LARGEST_PART;
+        if excess > 1.0 {
+            samples.iter_mut().for_each(|sample| *sample /= excess);
+            noise *= f64::from(excess).powi(2);
+        }
         let mut sample_powers = vec![0.0; samples.len()];
         powers(&samples, &mut sample_powers);
 

@@ -1,6 +1,6 @@
 //! The frequency discriminator and what is read from it: carrier, deviation and squelch codes.
 
-use std::f32::consts::{FRAC_PI_2, PI};
+use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, PI};
 use std::f64::consts::TAU;
 
 use num_complex::Complex32;
@@ -17,6 +17,10 @@ use crate::vector::{decimate, filter, peak, sum, vectorised};
 const LEAST_SIGNAL: f64 = 1.0;
 /// A click is rare, one in minutes, in a block that is this far over the noise.
 const CLICK_FREE: f32 = 16.0;
+/// FM's amplitude rises over its mean by no more than this share, and four sigmas of noise. More is
+/// interference, which throws the phase too; so does a dip to the second figure.
+const HIGHEST_RISE: f32 = 0.15;
+const LOWEST_AMPLITUDE: f32 = 0.25;
 /// Flat to the 3 kHz at which a CB set's audio ends.
 const AUDIO_CUTOFF_HZ: f64 = 3_750.0;
 const AUDIO_HALF_TAPS: usize = 12;
@@ -51,6 +55,13 @@ impl Filters {
 }
 
 vectorised! {
+    /// Whether all of `powers` are as near to their `mean` as FM in noise of power 1 stays.
+    fn is_steady(_: S, powers: &[f32], mean: f32) -> bool {
+        let least = LOWEST_AMPLITUDE.powi(2) * mean;
+        let most = ((1.0 + HIGHEST_RISE) * mean.sqrt() + 4.0 * FRAC_1_SQRT_2).powi(2);
+        powers.iter().fold(true, |steady, &power| steady & (power >= least) & (power <= most))
+    }
+
     /// The frequency between each sample and the next, in hertz, to 0.003%.
     fn discriminate(_: S, samples: &[Complex32]) -> Vec<f32> {
         let mut hertz = vec![0.0; samples.len() - 1];
@@ -95,8 +106,12 @@ impl Fm {
         let Filters { audio, audio_noise, sub_audio } = &meters.filters;
         let mut deviation = Peaks::default();
         for block in chunk.inner_blocks().filter(|block| block.power > CLICK_FREE) {
+            let reach = block.samples.start - AUDIO_HALF_TAPS..block.samples.end + AUDIO_HALF_TAPS;
+            if !is_steady(&chunk.powers[reach.clone()], block.power) {
+                continue;
+            }
             let mut filtered = [0.0; FRAME_TICKS];
-            filter(&hertz[block.samples.start - AUDIO_HALF_TAPS..], audio, &mut filtered);
+            filter(&hertz[reach], audio, &mut filtered);
             let sigma_hz = audio_noise / (f64::from(block.power - 1.0) * chunk.noise_bandwidth_hz).sqrt();
             deviation.note(peak(&filtered), sigma_hz);
         }

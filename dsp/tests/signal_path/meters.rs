@@ -1,7 +1,7 @@
 //! Each meter against what was sent.
 
 use cbmon_dsp::Mode;
-use cbmon_sim::{Audio, Signal, Squelch};
+use cbmon_sim::{Audio, Scene, Signal, Squelch};
 
 use crate::support::*;
 
@@ -37,6 +37,15 @@ fn noise_is_not_deviation_or_depth() {
         assert_near(found[2].am_depth, 0.6, found[2].am_depth_uncertainty);
         assert_near(found[3].am_depth, 0.9, found[3].am_depth_uncertainty);
     }
+}
+
+#[test]
+fn crackle_on_the_channel_is_not_deviation() {
+    let lawful = station(place(1), Signal::fm(Audio::speech(2), 1_500.0), 0.5, 3.0, 20.0);
+    let crackle = (0..12).map(|n| station(place(1) + 3_000.0, Signal::Carrier, 0.8 + 0.21 * f64::from(n), 0.002, 24.0));
+    let found = analyze(&crackle.fold(scene(4).with(lawful), Scene::with).render(4.0));
+    let emission = &found.expect(&[Mode::Fm])[0];
+    assert_near(emission.deviation_hz, 1_500.0, emission.deviation_uncertainty_hz);
 }
 
 #[test]
