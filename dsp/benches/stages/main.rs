@@ -35,7 +35,7 @@ fn by_load(criterion: &mut Criterion, rate_hz: f64, stations: usize) {
     split(rate_hz, &samples, |frame| frames.push(frame));
     let mut group = criterion.benchmark_group(format!("{} MSps, {stations} stations", rate_hz / 1e6));
     group.throughput(Throughput::Elements(SECONDS as u64));
-    group.bench_function("front end", |bencher| {
+    group.bench_function("downconverter", |bencher| {
         bencher.iter(|| {
             let (mut downconverter, mut output) = (Downconverter::new(&config(rate_hz)).unwrap(), Vec::new());
             for block in samples.chunks(BLOCK) {
