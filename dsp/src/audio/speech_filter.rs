@@ -4,9 +4,11 @@
 
 use std::f32::consts::{PI, TAU};
 
+use bytemuck::cast_slice;
 use num_complex::Complex32;
 
 use super::RATE_HZ;
+use crate::vector::{Aligned, aligned, dot};
 
 /// 16 ms: enough for a skirt of 200 Hz, which parts speech from the tones below it.
 const TAPS: usize = 256;
@@ -15,7 +17,8 @@ const LOW_HZ: f32 = 270.0;
 const HIGH_HZ: f32 = 3100.0;
 
 pub struct SpeechFilter {
-    taps: Vec<Complex32>,
+    /// What I and Q of each sample add to the output's I, and to its Q.
+    taps: [Aligned<f32>; 2],
     /// Each sample is stored twice, so that the last `TAPS` always lie in one piece.
     past: Vec<Complex32>,
     newest: usize,
@@ -30,13 +33,18 @@ impl SpeechFilter {
             let hann = 0.5 + 0.5 * (TAU * lag / TAPS as f32).cos();
             Complex32::from_polar(low_pass * hann, TAU * middle * lag)
         };
-        Self { taps: (0..TAPS).map(tap).collect(), past: vec![Complex32::ZERO; 2 * TAPS], newest: 0 }
+        let taps = [
+            aligned((0..TAPS).map(tap).flat_map(|tap| [tap.re, -tap.im])),
+            aligned((0..TAPS).map(tap).flat_map(|tap| [tap.im, tap.re])),
+        ];
+        Self { taps, past: vec![Complex32::ZERO; 2 * TAPS], newest: 0 }
     }
 
     pub fn pass(&mut self, sample: Complex32) -> Complex32 {
         self.newest = (self.newest + TAPS - 1) % TAPS;
         self.past[self.newest] = sample;
         self.past[self.newest + TAPS] = sample;
-        self.taps.iter().zip(&self.past[self.newest..]).map(|(tap, sample)| tap * sample).sum()
+        let past = cast_slice(&self.past[self.newest..]);
+        Complex32::new(dot(past, &self.taps[0]), dot(past, &self.taps[1]))
     }
 }

@@ -11,7 +11,7 @@ use super::squelch::{self, Squelch};
 use super::{Chunk, Meters, additive, share};
 use crate::fir;
 use crate::grid::{FRAME_TICKS, TICK_HZ};
-use crate::vector::{decimate, filter, peak, sum, vectorised};
+use crate::vector::{dot, filter, peak, sum, vectorised};
 
 /// Below this power over the noise, clicks bury whatever the discriminator could tell.
 const LEAST_SIGNAL: f64 = 1.0;
@@ -115,7 +115,8 @@ impl Fm {
             let sigma_hz = audio_noise / (f64::from(block.power - 1.0) * chunk.noise_bandwidth_hz).sqrt();
             deviation.note(peak(&filtered), sigma_hz);
         }
-        let slow = decimate(&hertz, sub_audio, squelch::DECIMATION);
+        let slow: Vec<f32> =
+            hertz.windows(sub_audio.len()).step_by(squelch::DECIMATION).map(|run| dot(run, sub_audio)).collect();
         Self {
             seconds: chunk.seconds(),
             offset_integral: (chunk.center_hz + f64::from(mean_hz)) * chunk.seconds(),

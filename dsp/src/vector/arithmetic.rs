@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 use pulp::Simd;
 
-use super::{load, store, vectorised, vectors, vectors_mut};
+use super::{Bundle, load, store, vectorised, vectors, vectors_mut};
 
 /// Vectors in flight at once, which hides the latency of each.
 pub const IN_FLIGHT: usize = 4;
@@ -162,17 +162,13 @@ vectorised! {
         }
     }
 
-    /// The dot product of `taps`, a multiple of 16 long, with every `step`th run of `values`.
-    pub fn decimate(simd: S, values: &[f32], taps: &[f32], step: usize) -> Vec<f32> {
-        let mut output = Vec::with_capacity(values.len() / step);
-        for run in values.windows(taps.len()).step_by(step) {
-            let mut sum = simd.splat_f32s(0.0);
-            for (&value, &tap) in vectors(run).iter().zip(vectors(taps)) {
-                sum = simd.mul_add_e_f32s(value, tap, sum);
-            }
-            output.push(simd.reduce_sum_f32s(sum));
+    /// The shorter slice must be a multiple of 64 long.
+    pub fn dot(simd: S, values: &[f32], taps: &[f32]) -> f32 {
+        let mut sums = Bundle::new(simd, [simd.splat_f32s(0.0); IN_FLIGHT]);
+        for (&values, &taps) in vectors(values).iter().zip(vectors(taps)) {
+            sums = sums.plus_times(Bundle::new(simd, values), taps);
         }
-        output
+        total(simd, sums.vectors)
     }
 }
 
@@ -187,7 +183,7 @@ mod tests {
         (0..length).map(|_| f32::from(rng.i8(-50..50))).collect()
     }
 
-    fn dot(a: &[f32], b: &[f32]) -> f32 {
+    fn plain_dot(a: &[f32], b: &[f32]) -> f32 {
         a.iter().zip(b).map(|(a, b)| a * b).sum()
     }
 
@@ -197,7 +193,7 @@ mod tests {
             for length in 0..150 {
                 let (values, weights, before) = (random(1, 2 * length), random(2, length), random(3, 2 * length + 2));
                 assert_eq!(sum(&weights), weights.iter().sum::<f32>());
-                assert_eq!(sum_of_squares(&weights), dot(&weights, &weights));
+                assert_eq!(sum_of_squares(&weights), plain_dot(&weights, &weights));
                 assert_eq!(peak(&weights), weights.iter().fold(0.0, |peak, value| value.abs().max(peak)));
 
                 let [mut weighed, mut added, mut scaled] = [before.clone(), before.clone(), before.clone()];
@@ -220,13 +216,13 @@ mod tests {
     #[test]
     fn filters_equal_plain_dot_products() {
         with_each_instruction_set(|| {
-            let (values, taps) = (random(1, 170), random(2, 32));
-            let plain: Vec<f32> = values.windows(taps.len()).map(|run| dot(run, &taps)).collect();
+            let (values, taps) = (random(1, 270), random(2, 128));
+            let plain: Vec<f32> = values.windows(taps.len()).map(|run| plain_dot(run, &taps)).collect();
             let mut output = vec![0.0; plain.len()];
             filter(&values, &taps, &mut output);
             assert_eq!(output, plain);
             assert_eq!(energy_and_peak(&values[..160]), (sum_of_squares(&values[..160]), peak(&values[..160])));
-            assert_eq!(decimate(&values, &taps, 5), plain.into_iter().step_by(5).collect::<Vec<_>>());
+            assert_eq!(dot(&values[5..], &taps), plain[5]);
         });
     }
 }
