@@ -6,7 +6,7 @@ use super::extent::Extent;
 use super::over::Over;
 use super::presence::{End, Presence};
 use super::scanner::{Onset, WINDOW_FRAMES};
-use super::{Tools, artefacts, edges};
+use super::{Tools, artefacts, edges, wide_fm};
 use crate::band::{Band, Spectrogram};
 use crate::classify::SURE;
 use crate::grid::{SPACING_HZ, first_tick, nearest_frame, ticks_in};
@@ -82,13 +82,18 @@ fn others_on(all: &[Footprint], own_id: u64) -> Vec<&Extent> {
     all.iter().filter(|other| other.id != own_id && other.frames.end == u64::MAX).map(|other| &other.extent).collect()
 }
 
+fn survey(band: &Band, tools: &mut Tools, frames: Range<u64>, guess_hz: f64, others: &[&Extent]) -> Extent {
+    let extent = Extent::of(band, frames.clone(), guess_hz, others);
+    wide_fm::whole(band, &mut tools.tuner, frames, &extent).unwrap_or(extent)
+}
+
 impl Burst {
     /// `None` if the energy proves to be the outskirts of one of the `others`.
     pub fn open(band: &Band, tools: &mut Tools, id: u64, onset: &Onset, others: &[Footprint]) -> Option<Self> {
         let narrow = is_hum_beside_a_station(band, onset);
         let extent = match narrow {
             true => Extent::narrow(band, onset.frames.clone(), band.history.grid.dc_hz),
-            false => Extent::of(band, onset.frames.clone(), onset.peak_hz, &others_on(others, id)),
+            false => survey(band, tools, onset.frames.clone(), onset.peak_hz, &others_on(others, id)),
         };
         if others.iter().any(|other| other.frames.end > onset.frames.start && other.holds(extent.center_hz)) {
             return None;
@@ -180,7 +185,7 @@ impl Burst {
         while let Some(ticks) = self.due() {
             let frames = nearest_frame(ticks.start)..nearest_frame(ticks.end).max(nearest_frame(ticks.start) + 1);
             let before = self.extent.clone();
-            self.retune(band, frames.clone(), &others_on(all, self.id));
+            self.retune(band, tools, frames.clone(), &others_on(all, self.id));
             if self.has_strayed(&before, &frames, all) {
                 (self.extent, self.end) = (before, Some((End::Dropped, ticks.start)));
                 break;
@@ -213,11 +218,11 @@ impl Burst {
         self.extent.half_width_hz.max(if metered { FM_HALF_WIDTH_HZ.min(self.extent.room_hz) } else { 0.0 })
     }
 
-    fn retune(&mut self, band: &Band, frames: Range<u64>, others: &[&Extent]) {
+    fn retune(&mut self, band: &Band, tools: &mut Tools, frames: Range<u64>, others: &[&Extent]) {
         if self.narrow {
             self.extent = Extent::narrow(band, frames.clone(), self.extent.center_hz);
         } else {
-            let found = Extent::of(band, frames.clone(), self.extent.center_hz, others);
+            let found = survey(band, tools, frames.clone(), self.extent.center_hz, others);
             // A pause or a fade has no centre of its own, and must not pull the station's away.
             let trust = (2.0 * found.power / self.extent.power.max(1e-30)).min(1.0);
             let center_hz = self.extent.center_hz + trust * (found.center_hz - self.extent.center_hz);

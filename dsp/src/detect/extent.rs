@@ -9,7 +9,7 @@ use crate::grid::CELL_HZ;
 const VOICE_REACH_HZ: f64 = 3_000.0;
 const NARROW_REACH_HZ: f64 = 750.0;
 /// As far as a narrow tuner reads.
-const WIDEST_REACH_HZ: f64 = 7_250.0;
+pub const WIDEST_REACH_HZ: f64 = 7_250.0;
 /// A station ends where it falls to the noise, or to this share of its power in a cell.
 const AT_NOISE: f32 = 1.5;
 const NEGLIGIBLE: f32 = 3e-6;
@@ -20,7 +20,7 @@ const RIVAL: f64 = 0.1;
 /// Further out than this, twins may as well be the two neighbours.
 const SIDEBAND_REACH_HZ: f64 = 5_500.0;
 /// The body of a wide station, which no other may claim, reaches down to this share of its peak.
-const BODY: f32 = 0.05;
+pub const BODY: f32 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct Extent {

@@ -13,6 +13,7 @@ mod over;
 mod presence;
 mod report;
 mod scanner;
+mod wide_fm;
 
 use std::ops::Range;
 

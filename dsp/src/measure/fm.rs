@@ -20,7 +20,7 @@ const CLICK_FREE: f32 = 16.0;
 /// FM's amplitude rises over its mean by no more than this share, and four sigmas of noise. More is
 /// interference, which throws the phase too; so does a dip to the second figure.
 const HIGHEST_RISE: f32 = 0.15;
-const LOWEST_AMPLITUDE: f32 = 0.25;
+const LOWEST_AMPLITUDE: f32 = 0.55;
 /// Flat to the 3 kHz at which a CB set's audio ends.
 const AUDIO_CUTOFF_HZ: f64 = 3_750.0;
 const AUDIO_HALF_TAPS: usize = 12;

@@ -7,6 +7,8 @@ const KEPT: usize = 32;
 const BLOCKS_PER_OUTLIER: f64 = 400.0;
 /// For the same reason a lone peak counts only so far above the next.
 const LONE_PEAK: f64 = 1.1;
+/// The highest of thousands of noisy peaks is this much less sure than any one of them.
+const TAIL: f64 = 1.6;
 /// Fewer blocks than this (a tenth of a second) say nothing about a voice's peaks.
 const FEWEST_BLOCKS: f64 = 6.0;
 
@@ -48,6 +50,6 @@ impl Peaks {
         let top = Estimate { value: self.highest[rank].value.min(LONE_PEAK * next.value), ..self.highest[rank] };
         let near = self.highest.iter().filter(|peak| peak.value > top.value - 1.2 * top.sigma).count();
         let lift = 0.4 + 0.8 * (near.max(1) as f64).ln();
-        Some(Estimate { value: (top.value - lift * top.sigma).max(0.0), sigma: top.sigma })
+        Some(Estimate { value: (top.value - lift * top.sigma).max(0.0), sigma: TAIL * top.sigma })
     }
 }

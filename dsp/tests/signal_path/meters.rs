@@ -40,6 +40,27 @@ fn noise_is_not_deviation_or_depth() {
 }
 
 #[test]
+fn a_tone_with_far_too_much_deviation_is_one_fm_station() {
+    for (snr_db, tone_hz, deviation_hz) in
+        [(15.0, 1_250.0, 3_500.0), (25.0, 1_000.0, 5_000.0), (45.0, 2_200.0, 3_500.0)]
+    {
+        let found = side_by_side(5, snr_db, [Signal::fm(Audio::tone(tone_hz), deviation_hz)]);
+        let emission = &found.expect(&[Mode::Fm])[0];
+        assert_near(emission.frequency_hz, place(0), 50.0);
+        assert_near(emission.deviation_hz, deviation_hz, emission.deviation_uncertainty_hz);
+    }
+}
+
+#[test]
+fn two_equal_stations_close_together_are_not_one_wide_one() {
+    for apart_hz in [5e3, 7e3] {
+        let pair = [(0.0, 0), (apart_hz, 1)]
+            .map(|(hz, speaker)| station(place(1) + hz, voice(Mode::Fm, speaker), 0.5, 3.0, 25.0));
+        analyze(&pair.into_iter().fold(scene(6), Scene::with).render(4.0)).expect(&[Mode::Fm; 2]);
+    }
+}
+
+#[test]
 fn crackle_on_the_channel_is_not_deviation() {
     let lawful = station(place(1), Signal::fm(Audio::speech(2), 1_500.0), 0.5, 3.0, 20.0);
     let crackle = (0..12).map(|n| station(place(1) + 3_000.0, Signal::Carrier, 0.8 + 0.21 * f64::from(n), 0.002, 24.0));
