@@ -1,6 +1,7 @@
 //! Puts clips on the disk and in the log, within the quota and the room that there is.
 
 use std::io::Write;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -188,11 +189,12 @@ fn forget(connection: &Connection, clip: &Kept) -> Result<()> {
 /// same recording. `None` if it is needless itself, being a mere part of one of those, which then takes its place.
 fn twins(connection: &Connection, run: i64, clip: &Clip) -> Result<Option<Vec<Kept>>> {
     let sql = format!(
-        "SELECT {}, start_s, end_s FROM clips WHERE lost IS NULL AND gravity <= ?3 AND run = ?1 AND number = ?2
-         UNION SELECT {0}, start_s, end_s FROM clips WHERE lost IS NULL AND gravity <= ?3
+        "SELECT {}, start_s, end_s, 0 FROM clips WHERE lost IS NULL AND gravity <= ?3 AND run = ?1 AND number = ?2
+         UNION SELECT {0}, start_s, end_s,
+            EXISTS (SELECT 1 FROM transmissions WHERE run = clips.run AND number = clips.number)
+         FROM clips WHERE lost IS NULL AND gravity <= ?3 AND NOT (run = ?1 AND number = ?2)
             AND run IN (SELECT id FROM runs WHERE fingerprint = (SELECT fingerprint FROM runs WHERE id = ?1))
-            AND start_s < ?4 AND ?4 < end_s AND abs(frequency_hz - ?5) < ?6
-            AND NOT EXISTS (SELECT 1 FROM transmissions WHERE run = clips.run AND number = clips.number)",
+            AND start_s < ?4 AND ?4 < end_s AND abs(frequency_hz - ?5) < ?6",
         Kept::COLUMNS
     );
     let (transmission, number) = (&clip.transmission, clip.transmission.id as i64);
@@ -206,14 +208,21 @@ fn twins(connection: &Connection, run: i64, clip: &Clip) -> Result<Option<Vec<Ke
         SAME_STATION_HZ
     ];
     let mut twins = connection.prepare_cached(&sql)?;
-    let twins = twins.query_map(values, |row| Ok((Kept::read(row)?, row.get(4)?..row.get(5)?)))?;
-    let twins: Vec<(Kept, std::ops::Range<f64>)> = twins.collect::<rusqlite::Result<_>>()?;
-    let length = |time_s: &std::ops::Range<f64>| time_s.end - time_s.start;
-    let is_fuller =
-        |time_s| length(time_s) > length(&clip.time_s) + super::capture::LEAD_IN_S && time_s.contains(&heard_s.start);
-    if let Some((fuller, _)) = twins.iter().find(|(_, time_s)| is_fuller(time_s)) {
-        connection.execute("UPDATE clips SET run = ?, number = ? WHERE id = ?", [run, number, fuller.id])?;
+    let twins = twins.query_map(values, |row| Ok((Kept::read(row)?, row.get(4)?..row.get(5)?, row.get(6)?)))?;
+    let twins: Vec<(Kept, Range<f64>, bool)> = twins.collect::<rusqlite::Result<_>>()?;
+    let is_logged =
+        connection.prepare_cached("SELECT 1 FROM transmissions WHERE run = ? AND number = ?")?.exists([run, number])?;
+    let length = |time_s: &Range<f64>| time_s.end - time_s.start;
+    let is_fuller = |time_s: &Range<f64>| {
+        length(time_s) > length(&clip.time_s) + super::capture::LEAD_IN_S && time_s.contains(&heard_s.start)
+    };
+    // A clip whose own transmission is still in the log stays with it.
+    let stands_for_this = |(_, time_s, is_owned): &&(Kept, _, bool)| is_fuller(time_s) && !(*is_owned && is_logged);
+    if let Some((fuller, _, is_owned)) = twins.iter().find(stands_for_this) {
+        if !is_owned {
+            connection.execute("UPDATE clips SET run = ?, number = ? WHERE id = ?", [run, number, fuller.id])?;
+        }
         return Ok(None);
     }
-    Ok(Some(twins.into_iter().map(|(twin, _)| twin).collect()))
+    Ok(Some(twins.into_iter().filter(|(.., is_owned)| !is_owned).map(|(twin, ..)| twin).collect()))
 }

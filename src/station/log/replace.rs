@@ -14,6 +14,8 @@ use crate::rules::Transmission;
 pub const SAME_STATION_HZ: f64 = 4.5e3;
 /// They agree on its start and end within this.
 const SAME_MOMENT_S: f64 = 0.25;
+/// An over is reported within this of its end. Until then its earlier report stays, in case the run is killed.
+const REPORT_DELAY_S: f64 = 5.0;
 /// What a ppm correction or rounding leaves over of a span is no observation.
 const SHORTEST_SPAN_S: f64 = 0.05;
 
@@ -30,9 +32,9 @@ pub struct Newcomer<'a> {
 }
 
 impl Newcomer<'_> {
-    /// Removes what earlier stretches logged of `fresh_s`, the latest part of the time covered.
+    /// Takes from earlier stretches `fresh_s`, the latest part of the time covered.
     pub fn take_over(&self, fresh_s: &Range<f64>, stale: &mut Stale) -> Result<()> {
-        let Self { connection, run, stretch, covered_s } = self;
+        let Self { connection, run, stretch, .. } = self;
         let mut earlier =
             connection.prepare_cached(&format!("SELECT rowid, run, start_s, end_s FROM spans WHERE {EARLIER}"))?;
         let earlier = earlier.query_map(params![run, stretch, fresh_s.start, fresh_s.end], |row| row.try_into())?;
@@ -51,6 +53,17 @@ impl Newcomer<'_> {
             connection.prepare_cached("DELETE FROM spans WHERE rowid = ?")?.execute([id])?;
             stale.mark(owner, lost_s);
         }
+        self.forget_reports(&(fresh_s.start - REPORT_DELAY_S..fresh_s.end - REPORT_DELAY_S), stale)
+    }
+
+    /// Removes the earlier reports that were still waiting for a replacement. The stretch has ended.
+    pub fn finish(&self, stale: &mut Stale) -> Result<()> {
+        self.forget_reports(&(self.covered_s.end - REPORT_DELAY_S..self.covered_s.end), stale)
+    }
+
+    /// Removes earlier reports that end in `fresh_s` and lie wholly in the time covered.
+    fn forget_reports(&self, fresh_s: &Range<f64>, stale: &mut Stale) -> Result<()> {
+        let Self { connection, run, stretch, covered_s } = self;
         for table in ["transmissions", "artefacts"] {
             let sql =
                 format!("DELETE FROM {table} WHERE {EARLIER} AND start_s >= ?5 AND end_s <= ?4 RETURNING start_s");
@@ -64,8 +77,9 @@ impl Newcomer<'_> {
     }
 
     /// Removes earlier reports of the same transmission, and returns what is to be logged in their place.
-    /// Where this stretch began or ended in the middle of it, the report that heard more of it stands.
-    pub fn merge(&self, mut newest: Transmission, stale: &mut Stale) -> Result<Transmission> {
+    /// Where this stretch began or ended in the middle of it, the report that heard more of it stands; an
+    /// earlier one then stays in its own run, with its settings and its clip.
+    pub fn merge(&self, mut newest: Transmission, stale: &mut Stale) -> Result<Option<Transmission>> {
         let Self { connection, run, stretch, covered_s } = self;
         let select = TRANSMISSIONS.select("id, number");
         let mut twins =
@@ -77,8 +91,9 @@ impl Newcomer<'_> {
             .query_and_then(params![run, stretch, from_s, to_s, newest.frequency_hz, SAME_STATION_HZ], |row| {
                 anyhow::Ok((row.get("id")?, read_transmission(connection, row)?))
             })?;
+        let (new_id, mut standing) = (newest.id, None);
         for (id, twin) in twins.collect::<Result<Vec<(i64, Transmission)>>>()? {
-            connection.prepare_cached("DELETE FROM transmissions WHERE id = ?")?.execute([id])?;
+            let mut needless = Some(id);
             let both_s = twin.start_s.min(newest.start_s)..twin.end_s.max(newest.end_s);
             let mut owners =
                 connection.prepare_cached(&format!("SELECT run FROM spans WHERE {EARLIER} UNION SELECT ?1"))?;
@@ -87,12 +102,20 @@ impl Newcomer<'_> {
             }
             if twin.start_s < covered_s.start - SAME_MOMENT_S || twin.end_s > covered_s.end + SAME_MOMENT_S {
                 let first = if twin.start_s < newest.start_s { &twin } else { &newest };
-                let (id, start_s, start_utc) = (newest.id, first.start_s, first.start_utc);
-                let longer = if twin.end_s - twin.start_s > newest.end_s - newest.start_s { twin } else { newest };
-                newest = Transmission { id, start_s, start_utc, end_s: both_s.end, ..longer };
+                let (start_s, start_utc) = (first.start_s, first.start_utc);
+                if twin.end_s - twin.start_s > newest.end_s - newest.start_s {
+                    (newest, needless) = (twin, standing.replace(id));
+                }
+                newest = Transmission { id: new_id, start_s, start_utc, end_s: both_s.end, ..newest };
             }
+            connection.prepare_cached("DELETE FROM transmissions WHERE id = ?")?.execute([needless])?;
         }
-        Ok(newest)
+        let Some(id) = standing else { return Ok(Some(newest)) };
+        let values = params![newest.start_s, newest.end_s, newest.start_utc.map(|utc| utc.to_string()), id];
+        connection
+            .prepare_cached("UPDATE transmissions SET start_s = ?, end_s = ?, start_utc = ? WHERE id = ?")?
+            .execute(values)?;
+        Ok(None)
     }
 }
 

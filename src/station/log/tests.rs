@@ -96,6 +96,29 @@ fn a_recording_read_at_another_rate_leaves_nothing_of_the_first_reading() {
     assert_eq!(channel_19(folder.path()), (100.0, 10.0));
 }
 
+#[test]
+fn a_second_analysis_that_is_killed_loses_nothing_of_the_first() {
+    let folder = tempfile::tempdir().unwrap();
+    let begin = || SimulatedRun::begin(folder.path(), |setup| setup.input.fingerprint = Some("same".into()));
+    begin().stretch(0.0).hear(over(1.0, 2.0)).hear(over(10.0, 12.0)).end(30.0);
+    // It has not heard the first over at all, and has yet to report the second.
+    begin().stretch(0.0).checkpoint(14.0);
+    let found: Vec<_> = transmissions(folder.path()).iter().map(|(over, _)| over.start_s).collect();
+    assert_eq!(found, [10.0]);
+}
+
+#[test]
+fn a_report_that_heard_more_stays_in_its_own_run() {
+    let folder = tempfile::tempdir().unwrap();
+    for start_s in [0.0, 8.0] {
+        let mut run = SimulatedRun::begin(folder.path(), |setup| setup.input.fingerprint = Some("same".into()));
+        run.stretch(start_s).hear(over(start_s.max(1.0), 10.0)).end(30.0);
+    }
+    let (log, sql) = (Log::open(folder.path()).unwrap(), "SELECT count(*), run, start_s FROM transmissions");
+    assert_eq!(log.connection.query_row(sql, [], |row| row.try_into()), Ok((1, 1, 1.0)));
+    assert_eq!(channel_19(folder.path()), (30.0, 9.0));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(32))]
 

@@ -196,6 +196,7 @@ impl Cursor {
         match record {
             Record::Run { .. } => {}
             Record::Stretch { start_s, observed_hz, tuning } => {
+                self.end_stretch(connection)?;
                 let start_s = rounded(*start_s, 3);
                 (self.stretch, self.covered_s) = (self.stretch + 1, start_s..start_s);
                 let tuning = serde_json::to_string(tuning)?;
@@ -223,6 +224,7 @@ impl Cursor {
                 execute("INSERT INTO gaps VALUES (?, ?, ?, ?)", params![run, gap.start_s, gap.end_s, gap.cause])?;
             }
             Record::Event(Event::Summary(summary)) => {
+                self.end_stretch(connection)?;
                 self.stale.recount(connection)?;
                 let values = params![format!("{:.0}", Timestamp::now()), serde_json::to_string(summary)?, run];
                 execute("UPDATE runs SET ended_utc = ?, summary = ? WHERE id = ?", values)?;
@@ -237,6 +239,11 @@ impl Cursor {
     fn newcomer<'a>(&self, connection: &'a Connection) -> Option<Newcomer<'a>> {
         let (run, stretch, covered_s) = (self.run, self.stretch, self.covered_s.clone());
         self.has_fingerprint.then_some(Newcomer { connection, run, stretch, covered_s })
+    }
+
+    fn end_stretch(&mut self, connection: &Connection) -> Result<()> {
+        let newcomer = self.newcomer(connection).filter(|_| !self.covered_s.is_empty());
+        newcomer.map_or(Ok(()), |newcomer| newcomer.finish(&mut self.stale))
     }
 
     fn reach(&mut self, connection: &Connection, now_s: f64) -> Result<()> {
@@ -257,8 +264,9 @@ impl Cursor {
     fn store(&mut self, connection: &Connection, transmission: &Transmission, unfinished: bool) -> Result<()> {
         let transmission = match self.newcomer(connection) {
             Some(newcomer) => newcomer.merge(transmission.clone(), &mut self.stale)?,
-            None => transmission.clone(),
+            None => Some(transmission.clone()),
         };
+        let Some(transmission) = transmission else { return Ok(()) };
         let slot = self.plan.slot_at(transmission.frequency_hz).map(|slot| slot as i64);
         let mut changed_s = transmission.start_s..transmission.end_s;
         match self.remove(connection, transmission.id)? {
