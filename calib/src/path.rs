@@ -12,6 +12,8 @@ const DIPOLE_GAIN: f64 = 1.64;
 const NEAR_FIELD_WAVELENGTHS: f64 = 2.0;
 /// Here the earth's curve, which the model leaves out, costs 0.9 dB at 27 MHz.
 const FLAT_EARTH_M: f64 = 20e3;
+/// The radio horizon of a mountain top. Beyond it a signal has come by sky wave, or the distance is a slip.
+const LINE_OF_SIGHT_M: f64 = 100e3;
 
 /// The electrical constants of the ground along a path.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,8 +84,8 @@ pub enum DistanceError {
         /// Where the far field begins.
         least_m: f64,
     },
-    /// The earth is not flat over so long a path.
-    #[error("{:.1} km is beyond the {:.0} km to which the ground-wave model holds; measure from nearer", distance_m / 1e3, most_m / 1e3)]
+    /// The model does not hold over so long a path.
+    #[error("{:.1} km is beyond the {:.0} km to which this path model holds; check the distance, or measure from nearer", distance_m / 1e3, most_m / 1e3)]
     TooFar {
         /// The distance that was asked for.
         distance_m: f64,
@@ -96,10 +98,11 @@ impl Path {
     /// Whether the model holds at this distance. The other methods do not check.
     pub fn check(&self, frequency_hz: f64, distance_m: f64) -> Result<(), DistanceError> {
         let least_m = (NEAR_FIELD_WAVELENGTHS * LIGHT_M_S / frequency_hz).ceil();
+        let most_m = if *self == Self::FreeSpace { LINE_OF_SIGHT_M } else { FLAT_EARTH_M };
         if distance_m < least_m || distance_m.is_nan() {
             Err(DistanceError::TooNear { distance_m, least_m })
-        } else if distance_m > FLAT_EARTH_M && *self != Self::FreeSpace {
-            Err(DistanceError::TooFar { distance_m, most_m: FLAT_EARTH_M })
+        } else if distance_m > most_m {
+            Err(DistanceError::TooFar { distance_m, most_m })
         } else {
             Ok(())
         }

@@ -113,9 +113,12 @@ impl Site {
 
     fn place(&mut self, flag: &str, label: Option<&str>, distance: Distance, plan: &Plan) -> Result<(), BadUsage> {
         self.check(flag, distance.metres(), plan)?;
+        let twice = |whom: &str| Err(BadUsage(format!("{flag}: {whom} has a distance already; give only one")));
         let Some(label) = label else {
-            self.everywhere = Some(distance);
-            return Ok(());
+            return match self.everywhere.replace(distance) {
+                None | Some(Distance::AtLeast(_)) => Ok(()),
+                Some(_) => twice("the whole band"),
+            };
         };
         let slot = plan.slots.iter().find(|slot| slot.label.eq_ignore_ascii_case(label)).ok_or_else(|| {
             BadUsage(format!(
@@ -123,8 +126,7 @@ impl Site {
                 plan.name
             ))
         })?;
-        self.by_label.insert(slot.label.clone(), distance);
-        Ok(())
+        self.by_label.insert(slot.label.clone(), distance).map_or(Ok(()), |_| twice(&format!("channel {}", slot.label)))
     }
 
     pub fn has_distance(&self) -> bool {

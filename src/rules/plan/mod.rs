@@ -28,6 +28,7 @@ pub const BUILT_IN_PLANS: [(&str, &str); 5] = [
 
 /// A slot reaches this far on each side of its frequency.
 pub(super) const HALF_SLOT_HZ: f64 = 5e3;
+const MIDWAY_HZ: f64 = 300.0;
 /// Takes in 27.555 MHz, the centre of unlicensed SSB, with its sideband.
 const WATCH_MARGIN_HZ: f64 = 155e3;
 /// From the CEPT band this reaches over the German and British channels, and stops short of other bands.
@@ -179,8 +180,19 @@ impl Plan {
         (low_hz, high_hz)
     }
 
-    /// The index of the slot that a frequency belongs to.
+    /// The index of the slot that a frequency belongs to. Midway between two, it is the channel whose number
+    /// the other raster gives to that frequency, so that a few hertz do not change a station's channel.
     pub fn slot_at(&self, frequency_hz: f64) -> Option<usize> {
+        let renumbered = self.other_raster.as_ref().and_then(|raster| {
+            let moved_hz = frequency_hz - raster.offset_hz;
+            let is_meant = |slot: &Slot| slot.channel.is_some() && (slot.frequency_hz - moved_hz).abs() < MIDWAY_HZ;
+            self.nearest_slot(moved_hz)
+                .filter(|&index| is_meant(&self.slots[index]) && self.bands_hz[0].contains(&moved_hz))
+        });
+        renumbered.or_else(|| self.nearest_slot(frequency_hz))
+    }
+
+    fn nearest_slot(&self, frequency_hz: f64) -> Option<usize> {
         let above = self.slots.partition_point(|slot| slot.frequency_hz < frequency_hz);
         let distance_hz = |index: &usize| (self.slots[*index].frequency_hz - frequency_hz).abs();
         let neighbours = above.saturating_sub(1)..self.slots.len().min(above + 1);

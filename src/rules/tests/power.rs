@@ -94,7 +94,9 @@ fn flags_that_cannot_give_a_true_power_are_refused() {
     let cases = [
         ("--distance 10", "near field"),
         ("--min-distance 0", "near field"),
-        ("--distance 30km --path ground-wave", "ground-wave model"),
+        ("--distance 30km --path ground-wave", "beyond the 20 km"),
+        ("--distance 300km", "beyond the 100 km"),
+        ("--distance 19=300 --distance 19=400", "already"),
         ("--distance 41=300", "no channel '41'"),
         ("--distance 300 --ground wet", "--path ground-wave"),
         ("--transmitter 52.1,5.1", "latitude and longitude"),

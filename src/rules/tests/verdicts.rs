@@ -36,6 +36,7 @@ fn the_polish_raster_is_named_and_is_never_taken_for_an_excluded_channel() {
         assert_eq!(verdicts(&cept, &polish), "violation off_frequency");
         assert_says(&message(&cept, &polish), &format!("below channel {},", slot.label));
         assert_says(&message(&cept, &polish), "Polish raster");
+        assert_eq!(cept.judge(&polish, None).channel, slot.channel);
         assert_eq!((verdicts(&poland, &polish), poland.judge(&polish, None).channel), (String::new(), slot.channel));
         assert_eq!(verdicts(&poland, &clean(slot.frequency_hz + error_hz, Mode::Am)), "info off_frequency");
     }
