@@ -12,6 +12,8 @@ use crate::measure::{Chunk, Estimate, Evidence, Wanted};
 const DECIDED_S: f64 = 0.5;
 const FAINT_SNR_DB: f64 = -5.0;
 const SYLLABLE_S: f64 = 0.3;
+const LONGEST_BEEP_S: f64 = 1.0;
+const BEEP_KURTOSIS: f64 = 1.35;
 /// Above this SNR the discriminator's mean is the best reading of an FM carrier.
 const DISCRIMINATOR_SNR: f64 = 2.0;
 
@@ -30,6 +32,7 @@ pub struct Over {
     /// The last frame in which it was covered.
     pub covered_until: u64,
     pub reading: Reading,
+    beeps_s: f64,
 }
 
 impl Over {
@@ -44,6 +47,7 @@ impl Over {
             covered: false,
             covered_until: 0,
             reading: Reading::default(),
+            beeps_s: 0.0,
         }
     }
 
@@ -72,7 +76,22 @@ impl Over {
         }
     }
 
-    pub fn extend(&mut self, chunk: &Chunk, evidence: Evidence, suspicion: Suspicion) {
+    /// A roger beep at full power holds more energy than the speech before it, and would pass it all off as FM.
+    fn is_beep(&self, next: &Evidence) -> bool {
+        let speaking = self.reading.mode.is_ssb() && self.evidence.envelope.seconds >= DECIDED_S;
+        let louder = next.envelope.power().value > self.evidence.envelope.power().value;
+        speaking
+            && louder
+            && self.beeps_s < LONGEST_BEEP_S
+            && next.envelope.fast_kurtosis().above(BEEP_KURTOSIS, 0.0) < -SURE
+    }
+
+    pub fn extend(&mut self, chunk: &Chunk, mut evidence: Evidence, suspicion: Suspicion) {
+        if self.is_beep(&evidence) {
+            self.beeps_s += chunk.seconds();
+            evidence =
+                Evidence { envelope: evidence.envelope.power_only(), comb: evidence.comb, ..Evidence::default() };
+        }
         self.ticks.end = chunk.ticks.end;
         self.center_hz = chunk.center_hz;
         self.evidence += evidence;

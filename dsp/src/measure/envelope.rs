@@ -114,6 +114,19 @@ impl Envelope {
         envelope
     }
 
+    /// Without what tells how the envelope moves.
+    pub fn power_only(self) -> Self {
+        Self {
+            sample_squares: 0.0,
+            group_squares: 0.0,
+            chunk_squares: 0.0,
+            squares_variance: 0.0,
+            changes: 0.0,
+            change_scale: 0.0,
+            ..self
+        }
+    }
+
     /// Takes note that the station, as measured so far, was silent for a while: it fell and rose again.
     pub fn pause(&mut self, seconds: f64) {
         self.pauses_s += seconds;

@@ -90,6 +90,16 @@ fn weak_data_is_never_speech() {
 }
 
 #[test]
+fn a_roger_beep_does_not_turn_ssb_into_fm() {
+    for speaker in 0..4 {
+        let speech = station(place(1), voice(Mode::Usb, speaker), 0.5, 2.5, 20.0);
+        let beep = station(place(1) + 1_000.0, Signal::Carrier, 3.0, 0.3, 34.0);
+        let found = analyze(&scene(7).with(speech).with(beep).render(4.5));
+        assert!(found.modes().contains(&Mode::Usb) && !found.modes().contains(&Mode::Fm), "{}", found.brief());
+    }
+}
+
+#[test]
 fn a_toy_is_one_data_event_whatever_its_skirts() {
     for (seed, snr_db) in [0.0, 10.0, 25.0, 40.0, 55.0].into_iter().enumerate() {
         let found =
