@@ -1,11 +1,15 @@
 //! Power, and how the envelope moves: not at all in FM, and down to nothing between SSB syllables.
 
+use super::chunk::Block;
 use super::{Chunk, Estimate, FLOOR_ERROR, additive, share};
 use crate::grid::TICK_HZ;
 use crate::vector::{peak, sum_of_squares};
 
 /// 64 ms: shorter than a syllable or a fade, and long enough to average the noise.
 const GROUP_BLOCKS: usize = 4;
+/// A block is low under this share of its chunk's power, if that is far enough over the noise to tell.
+const LOW_SHARE: f64 = 0.1;
+const LOW_FROM_SIGNAL: f64 = 4.0;
 
 /// The greatest of some powers, with the noise at the time.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,6 +41,8 @@ impl Crest {
 pub struct Envelope {
     pub seconds: f64,
     pauses_s: f64,
+    /// The time spent far under the mean of a chunk.
+    low_s: f64,
     energy: f64,
     energy_variance: f64,
     noise_energy: f64,
@@ -56,6 +62,7 @@ pub struct Envelope {
 additive!(Envelope {
     seconds,
     pauses_s,
+    low_s,
     energy,
     energy_variance,
     noise_energy,
@@ -77,8 +84,10 @@ impl Envelope {
         // Spoilt blocks are taken to have been like the rest.
         let scale = noise * noise * seconds / clean_ticks as f64;
         let draws = |ticks: usize| ticks as f64 / TICK_HZ * chunk.noise_bandwidth_hz;
+        let is_low = |block: &&Block| signal > LOW_FROM_SIGNAL && f64::from(block.power) - 1.0 < LOW_SHARE * signal;
         let mut envelope = Self {
             seconds,
+            low_s: seconds * chunk.blocks.iter().filter(is_low).count() as f64 / chunk.blocks.len() as f64,
             energy: chunk.signal * noise * seconds,
             energy_variance: (noise * seconds).powi(2) * (1.0 + 2.0 * signal) / draws(clean_ticks),
             noise_energy: noise * seconds,
@@ -139,6 +148,11 @@ impl Envelope {
     pub fn power(&self) -> Estimate {
         let sigma = self.energy_variance.sqrt().hypot(FLOOR_ERROR * self.noise_energy);
         Estimate { value: share(self.energy.max(0.0), self.seconds), sigma: share(sigma, self.seconds) }
+    }
+
+    /// The share of the time that the power was far down: a tenth in the worst fading, and much more in SSB.
+    pub fn low_share(&self) -> f64 {
+        share(self.low_s, self.seconds)
     }
 
     /// The noise in 10 kHz.

@@ -91,9 +91,9 @@ fn weak_data_is_never_speech() {
 
 #[test]
 fn a_roger_beep_does_not_turn_ssb_into_fm() {
-    for speaker in 0..4 {
+    for (speaker, beep_s) in [(0, 3.0), (1, 3.0), (2, 3.0), (3, 0.2), (4, 0.2)] {
         let speech = station(place(1), voice(Mode::Usb, speaker), 0.5, 2.5, 20.0);
-        let beep = station(place(1) + 1_000.0, Signal::Carrier, 3.0, 0.3, 34.0);
+        let beep = station(place(1) + 1_000.0, Signal::Carrier, beep_s, 0.3, 34.0);
         let found = analyze(&scene(7).with(speech).with(beep).render(4.5));
         assert!(found.modes().contains(&Mode::Usb) && !found.modes().contains(&Mode::Fm), "{}", found.brief());
     }
