@@ -14,6 +14,7 @@ pub const SURE: f64 = 2.5;
 /// Midway between FM (1) and speech or keying (near 2), within 64 ms and within half a second.
 const FAST_KURTOSIS: f64 = 1.3;
 const SLOW_KURTOSIS: f64 = 1.85;
+/// Between the share of the time that fading takes from FM and that which pauses take from SSB.
 const OFTEN_LOW: f64 = 0.28;
 /// Even overdriven AM stays under this; pulses do not.
 const AM_KURTOSIS: f64 = 2.6;
@@ -60,6 +61,12 @@ fn has_line(evidence: &Evidence) -> f64 {
     ((carrier.line_share() - threshold) / sigma).min(stays)
 }
 
+/// Whether the power stays up, as FM's does. This goes by time where the other questions go by energy,
+/// so that a loud beep cannot hide the SSB beside it.
+fn stays_up(evidence: &Evidence) -> f64 {
+    ((OFTEN_LOW - evidence.envelope.low_share()) / 0.03).max(-SURE)
+}
+
 /// Whether the envelope is constant. A short vowel's nearly is, so little time gives little certainty.
 fn is_constant(evidence: &Evidence) -> f64 {
     let envelope = &evidence.envelope;
@@ -67,10 +74,8 @@ fn is_constant(evidence: &Evidence) -> f64 {
     let fast = -envelope.fast_kurtosis().above(FAST_KURTOSIS, 0.05 * brevity);
     let slow = -envelope.slow_kurtosis().above(SLOW_KURTOSIS, 0.2 * brevity);
     let pure = -envelope.fast_kurtosis().above(1.06, 0.012);
-    // Both go by energy, so a loud beep hides the speech beside it from them. This goes by time.
-    let always_on = (OFTEN_LOW - envelope.low_share()) / 0.03;
     // The fast one is blind to fading, and the slow one sees further into the noise.
-    (if fast.abs() > SURE { fast } else { (fast + slow) / 2f64.sqrt() }).max(pure).min(always_on.max(-SURE))
+    (if fast.abs() > SURE { fast } else { (fast + slow) / 2f64.sqrt() }).max(pure).min(stays_up(evidence))
 }
 
 fn is_morse(evidence: &Evidence, keyings: u32) -> bool {
