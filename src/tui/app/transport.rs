@@ -57,7 +57,8 @@ impl Transport {
     }
 
     pub fn seek(&mut self, to_s: f64, input: &InputInfo) -> Option<Control> {
-        let to_s = to_s.min(input.end_s?).max(input.start_s);
+        // A little is left to play, so that the screen shows the end and not what was on it before.
+        let to_s = to_s.min(input.end_s? - LEAD_IN_S).max(input.start_s);
         // Noted at once, so that quick presses add up.
         self.playback.as_ref()?.state().position_s = to_s;
         self.aimed_at_s = None;

@@ -74,6 +74,8 @@ fn a_recording_pauses_seeks_and_jumps_to_findings_that_were_not_played() {
     });
     assert_eq!(seeks.collect::<Vec<_>>(), [99.0, 299.0, 99.0, 104.0, 99.0, 39.0, 0.0]);
     assert!(bench.app.controls.ends_with(&[Control::Speed(2.0), Control::Speed(0.0)]));
+    bench.press(&">".repeat(11));
+    assert_eq!(bench.app.controls.last(), Some(&Control::Seek { to_s: 599.0 }));
 }
 
 #[test]
