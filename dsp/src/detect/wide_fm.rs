@@ -8,8 +8,7 @@ use std::ops::Range;
 use super::extent::{BODY, Extent, WIDEST_REACH_HZ};
 use crate::band::{Band, Tuner};
 use crate::grid::{CELL_HZ, first_tick};
-use crate::measure::{Chunk, Envelope};
-use crate::vector::peak;
+use crate::measure::{Chunk, Envelope, strongest};
 
 /// The lines are as far apart as the tone is high, or twice that where one is missing.
 const WIDEST_GAP_CELLS: usize = (3e3 / CELL_HZ) as usize;
@@ -32,11 +31,12 @@ pub fn whole(band: &Band, tuner: &mut Tuner, frames: Range<u64>, part: &Extent) 
     let claimed = band.spectrogram.cells_around(part.center_hz, part.claim_hz);
     let (power, noise) = band.mean_cells(frames.clone(), cells.clone());
     let claimed = claimed.start.max(cells.start) - cells.start..claimed.end.min(cells.end) - cells.start;
-    let top = peak(&power[claimed.clone()]);
-    let strongest = claimed.clone().find(|&cell| power[cell] == top)?;
-    let is_line = |cell: usize| power[cell] > (BODY * top).max(LINE_OVER_NOISE * noise[cell]);
-    let lines =
-        outermost(strongest, (0..strongest).rev(), is_line)..outermost(strongest, strongest..power.len(), is_line) + 1;
+    if claimed.is_empty() {
+        return None;
+    }
+    let top = claimed.start + strongest(&power[claimed.clone()]);
+    let is_line = |cell: usize| power[cell] > (BODY * power[top]).max(LINE_OVER_NOISE * noise[cell]);
+    let lines = outermost(top, (0..top).rev(), is_line)..outermost(top, top..power.len(), is_line) + 1;
 
     let excess = |cell: usize| f64::from(power[cell] - noise[cell]).max(0.0);
     let total: f64 = lines.clone().map(excess).sum();

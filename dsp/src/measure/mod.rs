@@ -139,7 +139,7 @@ fn vertex(before: f32, at: f32, after: f32) -> f64 {
 }
 
 /// The index of the first of the greatest values, which must not be negative.
-fn strongest(powers: &[f32]) -> usize {
+pub fn strongest(powers: &[f32]) -> usize {
     const STRIDE: usize = 16;
     let peak = crate::vector::peak(powers);
     // `contains` looks at many values at once, and `position` at one.

@@ -149,7 +149,7 @@ mod tests {
 
     fn check_against_reference() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for branches in [8, 56, 120] {
+        for branches in [8, 40, 56, 96, 120, 128, 144, 160] {
             let input: Vec<_> = (0..branches * 340).map(|_| Complex32::new(rng.f32() - 0.5, rng.f32() - 0.5)).collect();
             let taps = prototype(branches);
             for channel in [0, 1, branches / 2, branches - 1] {

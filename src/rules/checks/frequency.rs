@@ -52,11 +52,9 @@ impl Case<'_> {
 
     fn on_other_raster(&self) -> Option<(&OtherRaster, &Slot)> {
         let raster = self.plan.other_raster.as_ref().filter(|_| !self.lacks_carrier())?;
-        let channel = self.plan.channel(self.emission.frequency_hz - raster.offset_hz)?;
+        let (index, error_hz) = self.plan.by_other_raster(self.emission.frequency_hz)?;
         let reach_hz = self.plan.limits.frequency_error_hz.unwrap_or(ON_RASTER_HZ) + self.uncertainty_hz();
-        let error_hz = (self.offset_hz(channel) - raster.offset_hz).abs();
-        let in_first_band = self.plan.bands_hz[0].contains(&channel.frequency_hz);
-        (in_first_band && error_hz <= reach_hz.min(raster.offset_hz.abs() / 2.0)).then_some((raster, channel))
+        (error_hz <= reach_hz.min(raster.offset_hz.abs() / 2.0)).then_some((raster, &self.plan.slots[index]))
     }
 
     fn out_of_band(&self) -> Option<Finding> {

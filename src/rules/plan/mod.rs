@@ -183,13 +183,17 @@ impl Plan {
     /// The index of the slot that a frequency belongs to. Midway between two, it is the channel whose number
     /// the other raster gives to that frequency, so that a few hertz do not change a station's channel.
     pub fn slot_at(&self, frequency_hz: f64) -> Option<usize> {
-        let renumbered = self.other_raster.as_ref().and_then(|raster| {
-            let moved_hz = frequency_hz - raster.offset_hz;
-            let is_meant = |slot: &Slot| slot.channel.is_some() && (slot.frequency_hz - moved_hz).abs() < MIDWAY_HZ;
-            self.nearest_slot(moved_hz)
-                .filter(|&index| is_meant(&self.slots[index]) && self.bands_hz[0].contains(&moved_hz))
-        });
-        renumbered.or_else(|| self.nearest_slot(frequency_hz))
+        let renumbered = self.by_other_raster(frequency_hz).filter(|&(_, error_hz)| error_hz < MIDWAY_HZ);
+        renumbered.map(|(index, _)| index).or_else(|| self.nearest_slot(frequency_hz))
+    }
+
+    /// The index of the channel that a frequency would be on the other raster, and how far off it is there.
+    pub(super) fn by_other_raster(&self, frequency_hz: f64) -> Option<(usize, f64)> {
+        let moved_hz = frequency_hz - self.other_raster.as_ref()?.offset_hz;
+        let index = self.nearest_slot(moved_hz)?;
+        let slot = &self.slots[index];
+        (slot.channel.is_some() && self.bands_hz[0].contains(&slot.frequency_hz))
+            .then_some((index, (moved_hz - slot.frequency_hz).abs()))
     }
 
     fn nearest_slot(&self, frequency_hz: f64) -> Option<usize> {

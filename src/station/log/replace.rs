@@ -91,7 +91,7 @@ impl Newcomer<'_> {
             .query_and_then(params![run, stretch, from_s, to_s, newest.frequency_hz, SAME_STATION_HZ], |row| {
                 anyhow::Ok((row.get("id")?, read_transmission(connection, row)?))
             })?;
-        let (new_id, mut standing) = (newest.id, None);
+        let mut standing = None;
         for (id, twin) in twins.collect::<Result<Vec<(i64, Transmission)>>>()? {
             let mut needless = Some(id);
             let both_s = twin.start_s.min(newest.start_s)..twin.end_s.max(newest.end_s);
@@ -106,7 +106,7 @@ impl Newcomer<'_> {
                 if twin.end_s - twin.start_s > newest.end_s - newest.start_s {
                     (newest, needless) = (twin, standing.replace(id));
                 }
-                newest = Transmission { id: new_id, start_s, start_utc, end_s: both_s.end, ..newest };
+                newest = Transmission { start_s, start_utc, end_s: both_s.end, ..newest };
             }
             connection.prepare_cached("DELETE FROM transmissions WHERE id = ?")?.execute([needless])?;
         }
