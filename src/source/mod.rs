@@ -21,6 +21,11 @@ pub trait Source: Send {
     /// What the input is, as it was opened.
     fn info(&self) -> InputInfo;
 
+    /// Where the receiver was, as far as the input itself says.
+    fn stays(&self) -> Vec<Stay> {
+        Vec::new()
+    }
+
     /// The next piece of input. A source that waits returns `Idle` at least five times a second.
     fn read(&mut self) -> anyhow::Result<Input<'_>>;
 
@@ -32,6 +37,14 @@ pub trait Source: Send {
     fn wind_down(&mut self) -> bool {
         false
     }
+}
+
+/// The receiver's place, as stated for a part of the input.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stay {
+    pub time_s: std::ops::Range<f64>,
+    /// North and east.
+    pub degrees: [f64; 2],
 }
 
 pub enum Input<'a> {

@@ -151,6 +151,10 @@ impl Source for Paced {
         InputInfo { end_s: self.stop_at_s.or(info.end_s), ..info }
     }
 
+    fn stays(&self) -> Vec<crate::source::Stay> {
+        self.source.stays()
+    }
+
     fn read(&mut self) -> Result<Input<'_>> {
         if !self.wait() {
             return Ok(Input::Idle);

@@ -9,7 +9,7 @@ use super::feed::Parts;
 use super::formats::{ENDLESS, Framing, wav};
 use super::sanity::Inspector;
 use super::timeline::Timeline;
-use crate::source::{Control, Input, InputInfo, Source, Tuning};
+use crate::source::{Control, Input, InputInfo, Source, Stay, Tuning};
 
 /// Large enough that system calls cost nothing, small enough to stay in the cache.
 const BLOCK_BYTES: usize = 256 << 10;
@@ -127,6 +127,11 @@ impl Reader {
 impl Source for Reader {
     fn info(&self) -> InputInfo {
         self.info.clone()
+    }
+
+    fn stays(&self) -> Vec<Stay> {
+        let stretches = self.timeline.stretches.iter();
+        stretches.filter_map(|it| Some(Stay { time_s: it.start_s..it.end_s, degrees: it.segment.degrees? })).collect()
     }
 
     fn read(&mut self) -> Result<Input<'_>> {

@@ -4,6 +4,7 @@
 pub mod archive;
 pub mod auxi;
 mod fields;
+mod geolocation;
 pub mod gnuradio;
 pub mod name;
 pub mod portapack;
@@ -109,6 +110,8 @@ pub struct Segment {
     /// Samples that were lost just before it.
     pub lost_samples: u64,
     pub gap_cause: Option<String>,
+    /// The receiver's place, north and east.
+    pub degrees: Option<[f64; 2]>,
 }
 
 /// What else may be among a segment's samples.

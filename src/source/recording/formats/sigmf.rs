@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
 use super::fields::{bare_name, known, text};
+use super::geolocation::{self, Geolocation};
 use super::{Claims, Clock, Description, MOST_SEGMENTS, Receiver, SampleFormat, Segment, Zone};
 
 /// Room for some 300,000 annotations.
@@ -38,6 +39,8 @@ struct Global {
     trailing_bytes: Option<Number>,
     #[serde(rename = "core:metadata_only")]
     metadata_only: Option<bool>,
+    #[serde(rename = "core:geolocation")]
+    geolocation: Option<Geolocation>,
     #[serde(rename = "cbmon:device")]
     device: Option<String>,
     #[serde(rename = "cbmon:gain_db")]
@@ -62,6 +65,8 @@ struct Capture {
     frequency: Option<Number>,
     #[serde(rename = "core:datetime")]
     datetime: Option<String>,
+    #[serde(rename = "core:geolocation")]
+    geolocation: Option<Geolocation>,
     #[serde(rename = "cbmon:gain_db")]
     gain_db: Option<f64>,
     #[serde(rename = "cbmon:gap_cause")]
@@ -143,7 +148,7 @@ impl Metadata {
         let captures = self.ordered_captures()?;
         let mut offset = data.start;
         let mut lost_so_far = None;
-        let mut bad_time = None;
+        let (mut bad_time, mut bad_place) = (None, false);
         for (index, (start, capture)) in captures.iter().enumerate() {
             offset = offset.saturating_add(count(capture.header_bytes, "core:header_bytes")?.unwrap_or(0));
             if offset >= data.end {
@@ -161,6 +166,8 @@ impl Metadata {
             let lost = lost.or(lost_so_far).unwrap_or(0);
             let clock = capture.datetime.as_deref().and_then(clock);
             bad_time = bad_time.or(capture.datetime.as_ref().filter(|_| clock.is_none()));
+            let place = capture.geolocation.or(self.global.geolocation);
+            bad_place |= place.is_some_and(|place| place.degrees.is_none());
             description.segments.push(Segment {
                 part: 0,
                 offset,
@@ -170,6 +177,7 @@ impl Metadata {
                 clock,
                 lost_samples: lost_so_far.and_then(|before| u64::try_from(lost - before).ok()).unwrap_or(0),
                 gap_cause: capture.gap_cause.clone(),
+                degrees: place.and_then(|place| place.degrees),
             });
             // Samples before the first stated capture say nothing about the radio's count.
             lost_so_far = (index > 0 || capture.sample_start.is_some() || global_index.is_some()).then_some(lost);
@@ -177,6 +185,7 @@ impl Metadata {
         }
         let complaint = |time| format!("core:datetime '{time}' is not used: it must be like 2026-03-14T09:26:53Z.");
         description.warnings.extend(bad_time.map(complaint));
+        description.warnings.extend(bad_place.then(|| geolocation::COMPLAINT.into()));
         Ok(())
     }
 }

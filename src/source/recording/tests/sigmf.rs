@@ -222,3 +222,19 @@ fn what_the_writer_saves_is_read_back() {
     assert_eq!(folder.read(META, "").is_whole(None).info.tuning, tuning);
     assert!(writer.to_json().find("earlier") < writer.to_json().find("later"));
 }
+
+#[test]
+fn a_captures_geolocation_comes_before_the_global_one_and_a_bad_one_is_named() {
+    let folder = changed(|metadata| {
+        metadata["global"]["core:geolocation"] = json!({"type": "Point", "coordinates": [-9.2, 38.75]});
+        let point = |coordinates| json!({"type": "Point", "coordinates": coordinates});
+        metadata["captures"].as_array_mut().unwrap().extend([
+            json!({"core:sample_start": 1000, "core:geolocation": point(json!([-9.3, 38.8, 120]))}),
+            json!({"core:sample_start": 2000, "core:geolocation": point(json!([38.8, -109.3]))}),
+        ]);
+    });
+    let mut source = folder.open(META, "");
+    let stays: Vec<_> = source.stays().into_iter().map(|stay| (stay.time_s, stay.degrees)).collect();
+    assert_eq!(stays, [(0.0..0.125, [38.75, -9.2]), (0.125..0.25, [38.8, -9.3])]);
+    assert!(matches!(source.read().unwrap(), Input::Notice(text) if text.contains("core:geolocation")));
+}
