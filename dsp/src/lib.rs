@@ -44,6 +44,6 @@ pub use analyzer::Analyzer;
 pub use audio::Demodulator;
 pub use band::{History, Spectrum, Tuner};
 pub use config::{Config, ConfigError};
-pub use observation::{Artefact, Cause, Emission, Mode, Observation};
+pub use observation::{Artefact, Cause, DataKind, Emission, Mode, Observation, Opening};
 pub use samples::Samples;
 pub use split::{Downconverter, Frame, Splitter};

@@ -1,5 +1,8 @@
 //! What the analyzer reports.
 
+use std::sync::Arc;
+
+use num_complex::Complex32;
 use serde::{Deserialize, Serialize};
 
 /// How an emission is modulated.
@@ -52,6 +55,63 @@ impl Mode {
     }
 }
 
+/// A kind of data that is plain from its sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DataKind {
+    /// FT8, JS8 and their like: one slow tone at a time, within some tens of hertz.
+    Ft8,
+    /// Slow-scan television.
+    Sstv,
+    /// Packet radio.
+    Packet,
+    /// Radioteletype.
+    Rtty,
+    /// PSK31 and its faster forms.
+    Psk,
+    /// A carrier or a tone keyed in Morse code.
+    Morse,
+    /// The on-off keying of a toy's control.
+    Toy,
+}
+
+impl DataKind {
+    /// Every kind.
+    pub const ALL: &[Self] = &[Self::Ft8, Self::Sstv, Self::Packet, Self::Rtty, Self::Psk, Self::Morse, Self::Toy];
+
+    /// The name that people use.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Ft8 => "FT8/JS8",
+            Self::Sstv => "SSTV",
+            Self::Packet => "packet",
+            Self::Rtty => "RTTY",
+            Self::Psk => "PSK",
+            Self::Morse => "Morse",
+            Self::Toy => "toy control",
+        }
+    }
+}
+
+/// The baseband of an emission from 32 ms before it came on to half a second after, or to its end.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Opening {
+    /// The time of the first sample.
+    pub start_s: f64,
+    /// The frequency that the samples hold at 0 Hz; near the emission's, but not on it.
+    pub center_hz: f64,
+    /// About 16 kS/s.
+    pub sample_rate_hz: f64,
+    /// The samples are flat this far to each side.
+    pub half_width_hz: f64,
+    /// The power of the noise in them; full scale is 1.
+    pub noise_power: f64,
+    /// The samples.
+    pub samples: Arc<[Complex32]>,
+}
+
 /// One over by one station. A meter is `None` where it does not apply or the signal is too weak
 /// for it. Uncertainties are expanded (95%) and cover the measurement alone, not the receiver.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,12 +125,20 @@ pub struct Emission {
     pub end_s: f64,
     /// The carrier; for SSB the suppressed one; for want of either, the centre of power.
     pub frequency_hz: f64,
-    /// Large (1 kHz and more) where no carrier could be found.
+    /// The uncertainty of `frequency_hz`.
     pub frequency_uncertainty_hz: f64,
+    /// Whether `frequency_hz` is a carrier's. If not it is the centre of power, and the dial frequency is unknown.
+    pub carrier_found: bool,
     /// How it is modulated.
     pub mode: Mode,
     /// The estimated chance, from 0 to 1, that `mode` is right.
     pub confidence: f64,
+    /// Whether somebody was heard to speak. Tones, beeps, music and data are not speech.
+    pub speech: bool,
+    /// Whether another station was on its frequency meanwhile.
+    pub co_channel: bool,
+    /// What kind of [`Mode::Data`] it is, where that is plain.
+    pub data_kind: Option<DataKind>,
     /// Mean power from start to end, with the noise taken out.
     pub power_dbfs: f64,
     /// What noise leaves uncertain in the power that the mode is judged by: peak for SSB, else mean.
@@ -92,12 +160,16 @@ pub struct Emission {
     /// Power in the worse adjacent channel (8.5 kHz wide, 10 kHz away) relative to `power_dbfs`;
     /// `None` if it is lost in the noise or another station is there.
     pub adjacent_power_dbc: Option<f64>,
+    /// The uncertainty of `adjacent_power_dbc`.
+    pub adjacent_uncertainty_db: f64,
     /// The standard CTCSS tone.
     pub ctcss_hz: Option<f64>,
     /// The DCS code. It is written in octal: `0o023` is "023".
     pub dcs: Option<u16>,
     /// Whether the converter clipped meanwhile.
     pub overload: bool,
+    /// How it came on; `None` if that was not observed.
+    pub opening: Option<Opening>,
 }
 
 /// Where energy that is no station comes from.
@@ -117,6 +189,14 @@ pub enum Cause {
     Spur,
     /// A hump of noise with no carrier and no modulation.
     Noise,
+    /// A family of equally spaced lines that move together, as a switching supply makes.
+    Harmonics,
+    /// A sweep that repeats, as an over-the-horizon radar's does.
+    Radar,
+    /// Noise in time with the mains, as from an arcing insulator or a dimmer.
+    Mains,
+    /// Bursts of noise over many channels at once, as from networking over the mains.
+    Wideband,
 }
 
 impl Cause {
@@ -129,6 +209,10 @@ impl Cause {
             Self::Intermodulation => "intermodulation",
             Self::Spur => "spur",
             Self::Noise => "noise",
+            Self::Harmonics => "harmonics",
+            Self::Radar => "radar",
+            Self::Mains => "mains",
+            Self::Wideband => "wideband",
         }
     }
 }
@@ -149,6 +233,18 @@ pub struct Artefact {
     pub power_dbfs: f64,
     /// The station that caused it, if one did.
     pub source_hz: Option<f64>,
+    /// How far interference reaches, around `frequency_hz`.
+    #[serde(default)]
+    pub bandwidth_hz: Option<f64>,
+    /// The distance between the lines of [`Cause::Harmonics`].
+    #[serde(default)]
+    pub spacing_hz: Option<f64>,
+    /// How often a second interference pulses, ripples or sweeps.
+    #[serde(default)]
+    pub rhythm_hz: Option<f64>,
+    /// For interference, a line that says what it is and where it may come from.
+    #[serde(default)]
+    pub description: Option<String>,
 }
 
 /// Something that has ended.

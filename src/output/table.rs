@@ -1,4 +1,4 @@
-//! A row for each transmission and gap, with the findings under it.
+//! A row for each transmission, gap and spell of interference, with the findings under it.
 
 use std::collections::VecDeque;
 
@@ -59,7 +59,11 @@ impl Table {
         let (start_s, row) = match event {
             Event::Transmission(transmission) => (transmission.start_s, self.transmission(transmission)),
             Event::Gap(gap) => (gap.start_s, self.gap(gap)),
-            Event::Artefact(_) => return String::new(),
+            Event::Artefact(artefact) => {
+                let Some(description) = &artefact.description else { return String::new() };
+                let lead = format!("{}  interference: ", self.when(artefact.start_s, artefact.end_s));
+                (artefact.start_s, self.page.paragraph(&lead, description))
+            }
             Event::Summary(summary) => {
                 let rows = self.rows_due(f64::INFINITY);
                 let space = if self.headed { "\n" } else { "" };
@@ -142,6 +146,9 @@ fn details(heard: &Transmission) -> Vec<String> {
     let peak = if heard.mode.is_ssb() { " PEP" } else { "" };
     let s_units = heard.s_units.as_ref().map(|reading| format!(" {reading}")).unwrap_or_default();
     let details = [
+        heard.data_kind.map(|kind| kind.title().to_owned()),
+        (heard.mode.is_voice() && heard.speech == Some(false)).then(|| "no speech".to_owned()),
+        (heard.co_channel == Some(true)).then(|| "co-channel".to_owned()),
         heard.erp_w.map(|watts| format!("{}{peak} e.r.p.", watts_text(watts))),
         heard.erp_at_least_w.map(|watts| format!(">= {}{peak} e.r.p.", watts_text(watts))),
         heard.power_dbm.map(|dbm| format!("{dbm:.0} dBm{s_units}")),

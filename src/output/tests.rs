@@ -77,6 +77,7 @@ fn a_recording_is_listed_in_the_order_of_starting_and_summed_up() {
         measured: None,
         limit: None,
         uncertainty: None,
+        threshold: None,
         unit: None,
         rule: "decides 5".into(),
         message: "The station radiates 25 W, which is more than the limit of 4 W allows.".into(),

@@ -133,6 +133,9 @@ impl Analysis {
                     artefact.power_dbfs = rounded(artefact.power_dbfs, 1);
                     artefact.frequency_hz = artefact.frequency_hz.round();
                     artefact.source_hz = artefact.source_hz.map(f64::round);
+                    artefact.bandwidth_hz = artefact.bandwidth_hz.map(f64::round);
+                    artefact.spacing_hz = artefact.spacing_hz.map(f64::round);
+                    artefact.rhythm_hz = artefact.rhythm_hz.map(|hz| rounded(hz, 1));
                     Event::Artefact(artefact)
                 }
             };

@@ -142,8 +142,12 @@ impl Judge {
             label: slot.map(|slot| slot.label.clone()),
             frequency_hz: emission.frequency_hz.round(),
             frequency_uncertainty_hz: emission.frequency_uncertainty_hz.ceil(),
+            carrier_found: Some(emission.carrier_found),
             mode: emission.mode,
             confidence: rounded(emission.confidence, 2),
+            speech: Some(emission.speech),
+            co_channel: Some(emission.co_channel),
+            data_kind: emission.data_kind,
             power_dbfs: rounded(emission.power_dbfs, 2),
             pep_dbfs: emission.pep_dbfs.map(|dbfs| rounded(dbfs, 2)),
             snr_db: rounded(emission.snr_db, 1),
@@ -282,8 +286,8 @@ impl Judge {
         lines.extend(self.args.alarm_level.map(|dbfs| ("Alarm level", format!("{dbfs} dBFS."))));
         let mut lines: Vec<_> = lines.into_iter().map(|(heading, text)| (heading.into(), text)).collect();
         lines.extend(self.site.description(&self.meter, middle_hz));
-        let rule =
-            "A violation is beyond its limit by more than the 95% uncertainty, with a sure mode and no overload.";
+        let rule = "A violation is beyond its limit by more than the 95% uncertainty, with speech heard, \
+            a sure mode, one station and no overload.";
         lines.push(("Decision rule".into(), rule.into()));
         lines
     }

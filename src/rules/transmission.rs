@@ -1,6 +1,6 @@
 //! A judged transmission and its findings, as every output shows them.
 
-use cbmon_dsp::Mode;
+use cbmon_dsp::{DataKind, Mode};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -71,6 +71,9 @@ pub struct Finding {
     pub limit: Option<f64>,
     /// Expanded (95%), in `unit`, on the side of the limit.
     pub uncertainty: Option<f64>,
+    /// Where a test off the air needs more than the limit: what `measured` is held against in its place.
+    #[serde(default)]
+    pub threshold: Option<f64>,
     pub unit: Option<String>,
     pub rule: String,
     pub message: String,
@@ -91,8 +94,13 @@ pub struct Transmission {
     pub frequency_hz: f64,
     /// Of the measurement alone, without the receiver's crystal.
     pub frequency_uncertainty_hz: f64,
+    /// False if `frequency_hz` is only a centre of power. This and the other flags are null in older logs.
+    pub carrier_found: Option<bool>,
     pub mode: Mode,
     pub confidence: f64,
+    pub speech: Option<bool>,
+    pub co_channel: Option<bool>,
+    pub data_kind: Option<DataKind>,
     pub power_dbfs: f64,
     pub pep_dbfs: Option<f64>,
     pub snr_db: f64,

@@ -1,6 +1,6 @@
 //! Figures and modes as the findings' sentences write them.
 
-use cbmon_dsp::Mode;
+use cbmon_dsp::{Emission, Mode};
 
 use super::plan::{Plan, PowerOf};
 use crate::text::quantity::rounded;
@@ -26,11 +26,13 @@ pub fn three_figures(value: f64) -> f64 {
 }
 
 /// The subject of a sentence.
-pub fn subject(mode: Mode) -> String {
-    match mode {
+pub fn subject(emission: &Emission) -> String {
+    match emission.mode {
         Mode::Carrier => "A bare carrier".into(),
-        Mode::Data => "Data or keying".into(),
-        voice if voice.is_voice() => format!("{} voice", mode_name(voice)),
+        Mode::Data => emission.data_kind.map_or("Data or keying".into(), |kind| format!("Data ({})", kind.title())),
+        voice if voice.is_voice() => {
+            format!("{} {}", mode_name(voice), if emission.speech { "voice" } else { "sound" })
+        }
         _ => "An unidentified signal".into(),
     }
 }

@@ -191,6 +191,9 @@ impl Burst {
                 break;
             }
             let chunk = Chunk::read(band, &mut tools.tuner, self.extent.center_hz, self.half_width_hz(band), ticks);
+            if chunk.ticks.start == self.first_tick {
+                self.over.opening = crate::measure::opening(band, &mut tools.tuner, &chunk, self.extent.room_hz);
+            }
             let evidence = tools.meters.measure(band, &chunk, self.over.wanted());
             let suspicion = artefacts::examine(band, &mut tools.tuner, &chunk, &self.footprint(), self.on_skirt, all);
             self.over.extend(&chunk, evidence, suspicion);

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::artefacts::Suspicion;
-use crate::Mode;
 use crate::classify::{Reading, SURE, classify};
 use crate::grid::{TICK_HZ, decibels};
 use crate::measure::{Chunk, Estimate, Evidence, Wanted};
+use crate::{Mode, Opening};
 
 /// After this long a mode that is beyond doubt no longer needs the other modes' measurements.
 const DECIDED_S: f64 = 0.5;
@@ -32,6 +32,7 @@ pub struct Over {
     /// The last frame in which it was covered.
     pub covered_until: u64,
     pub reading: Reading,
+    pub opening: Option<Opening>,
     beeps_s: f64,
 }
 
@@ -47,6 +48,7 @@ impl Over {
             covered: false,
             covered_until: 0,
             reading: Reading::default(),
+            opening: None,
             beeps_s: 0.0,
         }
     }

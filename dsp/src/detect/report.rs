@@ -84,6 +84,10 @@ pub fn emission(over: &Over, grid: &Grid) -> Option<Emission> {
         ctcss_hz: evidence.fm.squelch.ctcss_hz().filter(|_| mode == Mode::Fm),
         dcs: evidence.fm.squelch.dcs().filter(|_| mode == Mode::Fm),
         overload: over.suspicion.clipped_frames > 0,
+        carrier_found: carrier.sigma < 500.0,
+        speech: mode.is_voice(),
+        opening: over.opening.clone(),
+        ..Emission::default()
     })
 }
 
@@ -97,6 +101,10 @@ pub fn report(over: &Over, grid: &Grid, emit: &mut dyn FnMut(Observation)) {
             frequency_hz: grid.true_hz(offset_hz),
             power_dbfs: decibels(power),
             source_hz: source_hz.map(|hz| grid.true_hz(hz)),
+            bandwidth_hz: None,
+            spacing_hz: None,
+            rhythm_hz: None,
+            description: None,
         })
     };
     let (carrier_hz, power) = (over.carrier_hz().value, over.power().value);

@@ -7,6 +7,7 @@ mod comb;
 mod envelope;
 mod fm;
 mod motion;
+mod opening;
 mod peaks;
 mod profile;
 mod purity;
@@ -18,6 +19,7 @@ pub use comb::{Comb, Sideband};
 pub use envelope::Envelope;
 pub use fm::Fm;
 pub use motion::Motion;
+pub use opening::opening;
 pub use profile::Profile;
 
 use crate::band::Band;

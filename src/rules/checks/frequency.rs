@@ -9,6 +9,8 @@ use crate::rules::{Finding, Kind, Slot};
 
 /// For a plan that has another raster and no limit on frequency error.
 const ON_RASTER_HZ: f64 = 600.0;
+/// What is sent through an SSB set lies up to this far from the dial.
+const SIDEBAND_HZ: f64 = 3e3;
 
 impl Case<'_> {
     pub(super) fn place(&self) -> Option<Finding> {
@@ -42,12 +44,7 @@ impl Case<'_> {
     }
 
     fn reading(&self, measured_hz: f64, limit_hz: f64) -> Option<Reading> {
-        Some(Reading {
-            measured: measured_hz.round(),
-            limit: limit_hz,
-            uncertainty: self.uncertainty_hz().ceil(),
-            unit: "Hz",
-        })
+        Some(Reading::new(measured_hz.round(), limit_hz, self.uncertainty_hz().ceil(), "Hz"))
     }
 
     fn on_other_raster(&self) -> Option<(&OtherRaster, &Slot)> {
@@ -68,7 +65,7 @@ impl Case<'_> {
         };
         let claim = format!(
             "{} on {} MHz is {} {} the band's edge at {} MHz{remark}",
-            subject(mode),
+            subject(self.emission),
             megahertz(frequency_hz),
             kilohertz((frequency_hz - edge_hz).abs()),
             if frequency_hz > edge_hz { "above" } else { "below" },
@@ -86,7 +83,7 @@ impl Case<'_> {
         };
         let claim = format!(
             "{} is on the excluded channel {} ({} MHz), {remark}",
-            subject(mode),
+            subject(self.emission),
             slot.label,
             megahertz(slot.frequency_hz)
         );
@@ -102,7 +99,11 @@ impl Case<'_> {
         let limit_hz = self.plan.limits.frequency_error_hz?;
         let offset_hz = self.offset_hz(channel);
         // An uncorrected crystal or a missing carrier puts every lawful station off, so these earn not even suspicion.
-        let excused_hz = if self.scale.corrected && !self.lacks_carrier() { 0.0 } else { self.uncertainty_hz() };
+        let excused_hz = match (self.lacks_carrier(), self.scale.corrected) {
+            (true, _) => self.uncertainty_hz() + SIDEBAND_HZ,
+            (false, false) => self.uncertainty_hz(),
+            (false, true) => self.emission.frequency_uncertainty_hz,
+        };
         if offset_hz.abs().round() <= limit_hz + excused_hz {
             return None;
         }

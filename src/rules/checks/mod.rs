@@ -4,15 +4,14 @@ mod frequency;
 mod modulation;
 mod power;
 
-use cbmon_dsp::Emission;
+use cbmon_dsp::{Emission, Mode};
 
 use super::power::Erp;
 use super::{Finding, Kind, Plan, Verdict};
+use crate::text::words::mode_name;
 
 /// Most of what is left over goes to another voice mode, which changes few findings.
 const SURE_CONFIDENCE: f64 = 0.9;
-/// From here on the frequency is a centre of power, and no pitch was found to confirm speech.
-const NO_CARRIER_HZ: f64 = 1e3;
 
 /// An emission, and all that is known for judging it.
 pub struct Case<'a> {
@@ -34,7 +33,19 @@ struct Reading {
     measured: f64,
     limit: f64,
     uncertainty: f64,
+    /// What takes the limit's place off the air, if anything.
+    threshold: Option<f64>,
     unit: &'static str,
+}
+
+impl Reading {
+    fn new(measured: f64, limit: f64, uncertainty: f64, unit: &'static str) -> Self {
+        Self { measured, limit, uncertainty, threshold: None, unit }
+    }
+
+    fn is_marginal(&self) -> bool {
+        (self.measured - self.threshold.unwrap_or(self.limit)).abs() <= self.uncertainty
+    }
 }
 
 enum Strength {
@@ -55,7 +66,7 @@ impl Case<'_> {
     }
 
     fn lacks_carrier(&self) -> bool {
-        self.emission.frequency_uncertainty_hz >= NO_CARRIER_HZ
+        !self.emission.carrier_found
     }
 
     /// Why nothing about this emission can be a violation.
@@ -64,28 +75,43 @@ impl Case<'_> {
             Some("the receiver was overloaded")
         } else if self.emission.confidence < SURE_CONFIDENCE {
             Some("the mode is not certain")
+        } else if self.emission.mode.is_voice() && !self.emission.speech {
+            Some("no speech was heard in it")
         } else if self.emission.mode.is_voice() && self.lacks_carrier() {
             Some("its carrier could not be found")
+        } else if self.emission.co_channel && !matches!(kind, Kind::ExcludedChannel | Kind::OutOfBand) {
+            Some("another station was on its frequency")
         } else {
             self.plan.is_advisory(kind).then_some("the plan holds this limit as advice only")
         }
     }
 
+    /// What an allegation rests on.
+    fn grounds(&self) -> String {
+        let Emission { mode, confidence, speech, start_s, end_s, snr_db, .. } = *self.emission;
+        let named = format!("{} ({:.0}% sure)", mode_name(mode), 100.0 * confidence);
+        let heard = match mode {
+            Mode::Unknown => "an unidentified signal".into(),
+            _ if speech => format!("speech in {named}"),
+            _ => named,
+        };
+        format!("This rests on {:.1} s of {heard}, {snr_db:.0} dB over the noise.", end_s - start_s)
+    }
+
     /// `claim` is a sentence without its full stop.
     fn finding(&self, kind: Kind, strength: Strength, reading: Option<Reading>, claim: &str) -> Finding {
-        let marginal = |reading: &Reading| (reading.measured - reading.limit).abs() <= reading.uncertainty;
         let doubt = match strength {
             Strength::Lawful => None,
             Strength::Doubtful(reason) => Some(reason),
-            Strength::GuardBand if reading.as_ref().is_none_or(marginal) => {
+            Strength::GuardBand if reading.as_ref().is_none_or(Reading::is_marginal) => {
                 Some("the excess is within the uncertainty")
             }
             Strength::Plain | Strength::GuardBand => self.doubt(kind),
         };
         let (verdict, message) = match (strength, doubt) {
             (Strength::Lawful, _) => (Verdict::Info, format!("{claim}.")),
-            (_, Some(doubt)) => (Verdict::Suspect, format!("{claim}, but {doubt}.")),
-            (_, None) => (Verdict::Violation, format!("{claim}.")),
+            (_, Some(doubt)) => (Verdict::Suspect, format!("{claim}, but {doubt}. {}", self.grounds())),
+            (_, None) => (Verdict::Violation, format!("{claim}. {}", self.grounds())),
         };
         Finding {
             kind,
@@ -93,6 +119,7 @@ impl Case<'_> {
             measured: reading.as_ref().map(|reading| reading.measured),
             limit: reading.as_ref().map(|reading| reading.limit),
             uncertainty: reading.as_ref().map(|reading| reading.uncertainty),
+            threshold: reading.as_ref().and_then(|reading| reading.threshold),
             unit: reading.map(|reading| reading.unit.into()),
             rule: self.plan.rule(kind).into(),
             message,

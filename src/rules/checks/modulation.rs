@@ -25,8 +25,12 @@ impl Case<'_> {
             return None;
         }
         let strength = if mode.is_voice() { Strength::Plain } else { Strength::Doubtful("it may not be a CB station") };
-        let claim =
-            format!("{} is not among the modes of channel {} ({})", subject(mode), slot.label, mode_list(allowed));
+        let claim = format!(
+            "{} is not among the modes of channel {} ({})",
+            subject(self.emission),
+            slot.label,
+            mode_list(allowed)
+        );
         Some(self.finding(Kind::ModeNotAllowed, strength, None, &claim))
     }
 
@@ -40,7 +44,7 @@ impl Case<'_> {
             kilohertz(uncertainty),
             kilohertz(limit)
         );
-        let reading = Reading { measured, limit, uncertainty, unit: "Hz" };
+        let reading = Reading::new(measured, limit, uncertainty, "Hz");
         Some(self.finding(Kind::OverDeviation, Strength::GuardBand, Some(reading), &claim))
     }
 
@@ -51,7 +55,7 @@ impl Case<'_> {
         let measured = self.emission.am_depth.map(percent).filter(|&measured| measured > limit)?;
         let uncertainty = percent(self.emission.am_depth_uncertainty.hypot(OFF_AIR_SHARE * limit_share));
         let claim = format!("Peak AM depth off the air is {measured}% ±{uncertainty}%, against a limit of {limit}%");
-        let reading = Reading { measured, limit, uncertainty, unit: "%" };
+        let reading = Reading::new(measured, limit, uncertainty, "%");
         Some(self.finding(Kind::OverModulation, Strength::GuardBand, Some(reading), &claim))
     }
 
@@ -61,9 +65,14 @@ impl Case<'_> {
         let claim = format!(
             "Power in the adjacent channel is {measured} dBc off the air, where a bench test allows {limit} dBc"
         );
-        let reading = Reading { measured, limit, uncertainty: GROSS_SPLATTER_DBC - limit, unit: "dBc" };
+        let uncertainty = rounded(self.emission.adjacent_uncertainty_db, 1);
+        let threshold = GROSS_SPLATTER_DBC.max(limit);
+        let reading = Reading { threshold: Some(threshold), ..Reading::new(measured, limit, uncertainty, "dBc") };
+        let strength = match measured > threshold {
+            true => Strength::GuardBand,
+            false => Strength::Doubtful("speech off the air is no bench test"),
+        };
         let notable = if self.emission.mode == Mode::Fm { NOTABLE_FM_SPLATTER_DBC } else { NOTABLE_SPLATTER_DBC };
-        (measured > limit.max(notable))
-            .then(|| self.finding(Kind::Splatter, Strength::GuardBand, Some(reading), &claim))
+        (measured > limit.max(notable)).then(|| self.finding(Kind::Splatter, strength, Some(reading), &claim))
     }
 }

@@ -42,7 +42,7 @@ impl Case<'_> {
         );
         // Rounded down, the low end of the interval cannot be carried over the limit by rounding.
         let least_w = measured * 10f64.powf(-erp.budget.total_db() / 10.0);
-        let reading = Reading { measured, limit, uncertainty: ((measured - least_w) * 1e3).ceil() / 1e3, unit: "W" };
+        let reading = Reading::new(measured, limit, ((measured - least_w) * 1e3).ceil() / 1e3, "W");
         Some(self.finding(Kind::OverPower, strength, Some(reading), &claim))
     }
 
@@ -50,8 +50,7 @@ impl Case<'_> {
         let limit = self.alarm_dbfs?;
         let measured = Some(rounded(judged_dbfs(self.emission), 1)).filter(|&dbfs| dbfs > limit)?;
         let claim = format!("{} level is {measured} dBFS, above the alarm at {limit} dBFS", self.detector());
-        let reading =
-            Reading { measured, limit, uncertainty: rounded(self.emission.power_uncertainty_db, 1), unit: "dBFS" };
+        let reading = Reading::new(measured, limit, rounded(self.emission.power_uncertainty_db, 1), "dBFS");
         let strength = Strength::Doubtful("a lawful station nearby is as loud");
         let finding = self.finding(Kind::OverPower, strength, Some(reading), &claim);
         Some(Finding { rule: "The operator's --alarm-level, not a legal limit".into(), ..finding })

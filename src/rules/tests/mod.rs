@@ -39,6 +39,7 @@ fn emission(frequency_hz: f64, mode: Mode, change: impl FnOnce(&mut Emission)) -
     let mut emission = Emission::default();
     (emission.frequency_hz, emission.frequency_uncertainty_hz) = (frequency_hz, 5.0);
     (emission.mode, emission.confidence, emission.power_dbfs) = (mode, 0.99, -50.0);
+    (emission.carrier_found, emission.speech) = (true, mode.is_voice());
     change(&mut emission);
     emission
 }

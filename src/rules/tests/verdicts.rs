@@ -108,14 +108,29 @@ fn weak_evidence_is_suspect_and_says_why() {
     let doubts = [
         (emission(27_145e3, Mode::Fm, |fm| fm.overload = true), "overloaded"),
         (emission(27_145e3, Mode::Fm, |fm| fm.confidence = 0.7), "not certain"),
-        (emission(27_146e3, Mode::Usb, |usb| usb.frequency_uncertainty_hz = 1500.0), "could not be found"),
+        (emission(27_145e3, Mode::Fm, |fm| fm.speech = false), "no speech"),
+        (emission(27_146e3, Mode::Usb, |usb| usb.carrier_found = false), "could not be found"),
     ];
     for (emission, reason) in doubts {
         assert_eq!(verdicts(&judge, &emission), "suspect excluded_channel");
         assert_says(&message(&judge, &emission), reason);
     }
-    let centre_of_power = emission(CHANNEL_19_HZ + 1200.0, Mode::Usb, |usb| usb.frequency_uncertainty_hz = 1500.0);
+    let centre_of_power = emission(CHANNEL_19_HZ + 1200.0, Mode::Usb, |usb| usb.carrier_found = false);
     assert_eq!(verdicts(&judge, &centre_of_power), "");
+    let doubled = emission(CHANNEL_19_HZ + 1200.0, Mode::Am, |am| am.co_channel = true);
+    assert_eq!(verdicts(&judge, &doubled), "suspect off_frequency");
+    assert_says(&message(&judge, &doubled), "another station");
+}
+
+#[test]
+fn a_finding_says_what_it_rests_on_and_keeps_its_threshold_apart_from_its_uncertainty() {
+    let judge = judge("--ppm 0");
+    let loud = emission(CHANNEL_19_HZ, Mode::Am, |am| {
+        (am.end_s, am.snr_db, am.adjacent_power_dbc, am.adjacent_uncertainty_db) = (2.5, 40.0, Some(-15.0), 1.5);
+    });
+    let finding = judge.judge(&loud, None).findings.remove(0);
+    assert_eq!((finding.uncertainty, finding.threshold), (Some(1.5), Some(-18.0)));
+    assert_says(&finding.message, "2.5 s of speech in AM (99% sure), 40 dB over the noise");
 }
 
 proptest! {

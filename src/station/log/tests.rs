@@ -37,6 +37,7 @@ fn a_transmission_is_read_back_as_it_was_written() {
         measured: Some(5.0),
         limit: Some(4.0),
         uncertainty: None,
+        threshold: None,
         unit: Some("W".into()),
         rule: "'); DROP TABLE runs; --".into(),
         message: "é".into(),

@@ -38,6 +38,7 @@ fn station(frequency_khz: f64, mode: Mode, start_s: f64, end_s: f64, power_dbfs:
     let mut station = Emission::default();
     (station.frequency_hz, station.mode, station.confidence) = (frequency_khz * 1e3, mode, 0.99);
     (station.start_s, station.end_s) = (start_s, end_s);
+    (station.speech, station.carrier_found) = (mode.is_voice(), true);
     (station.power_dbfs, station.snr_db) = (power_dbfs, power_dbfs - NOISE_DBFS);
     if mode == Mode::Fm {
         (station.deviation_hz, station.ctcss_hz) = (Some(1800.0), Some(88.5));
