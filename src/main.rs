@@ -2,6 +2,7 @@
 
 mod cli;
 mod event;
+mod http;
 mod output;
 mod pipeline;
 mod rules;

@@ -1,10 +1,11 @@
 //! The flags of an unattended station.
 
-use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::http::parse_address;
 use crate::rules::Verdict;
 use crate::text::quantity::parse_seconds;
 use crate::text::words::parse_size;
@@ -86,26 +87,4 @@ impl ClipChoice {
 fn seconds_within(text: &str, allowed: RangeInclusive<f64>) -> Result<f64, String> {
     let seconds = Some(parse_seconds(text)?).filter(|seconds| allowed.contains(seconds));
     seconds.ok_or_else(|| format!("give {} to {} seconds", allowed.start(), allowed.end()))
-}
-
-fn parse_address(text: &str) -> Result<SocketAddr, String> {
-    if let Ok(port) = text.strip_prefix(':').unwrap_or(text).parse() {
-        return Ok((Ipv4Addr::LOCALHOST, port).into());
-    }
-    let address = text.to_socket_addrs().ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
-    address.ok_or_else(|| "give a port such as 9127, or an address and a port such as 0.0.0.0:9127".into())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_bare_port_is_loopback() {
-        for text in ["9127", ":9127"] {
-            assert_eq!(parse_address(text).unwrap().to_string(), "127.0.0.1:9127");
-        }
-        assert_eq!(parse_address("0.0.0.0:80").unwrap().to_string(), "0.0.0.0:80");
-        assert!(parse_address("70000").is_err());
-    }
 }

@@ -5,20 +5,28 @@ use std::fmt::Write;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+use axum::Router;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::routing::any;
 use cbmon_dsp::Mode;
-use tiny_http::{Header, Response, Server};
 
 use super::health::{Health, lock};
 use super::occupancy::BusyUntil;
 use crate::event::{Event, Setup};
+use crate::http::Server;
 use crate::pipeline::{Sink, View};
 use crate::rules::{Judge, Kind, Plan, Transmission, Verdict};
 use crate::source::covers;
+use crate::text::printable;
 use crate::text::quantity::rounded;
 
-const CONTENT_TYPE: &str = "Content-Type: text/plain; version=0.0.4; charset=utf-8";
+const TEXT_FORMAT: &str = "text/plain; version=0.0.4; charset=utf-8";
+/// A disk that hangs costs its own metric, and not the others.
+const DISK_PATIENCE: Duration = Duration::from_secs(1);
 /// A quarter of a second: nobody scrapes more often.
 const FRAMES_AN_UPDATE: u64 = 16;
 
@@ -50,25 +58,18 @@ pub struct Metrics(Arc<Mutex<State>>);
 impl Metrics {
     /// Serves until the process ends. `folder` is where the log is kept.
     pub fn serve(address: SocketAddr, folder: Option<PathBuf>, health: &Arc<Health>) -> Result<Self> {
-        let server = Server::http(address)
+        let server = Server::bind(address)
             .map_err(|error| anyhow!("cannot serve metrics at {address}: {error}. Give --metrics another address"))?;
-        let header: Header = CONTENT_TYPE.parse().map_err(|()| anyhow!("bad header: {CONTENT_TYPE}"))?;
-        health.tell(format!("Metrics are served at http://{}/metrics", server.server_addr()));
+        health.tell(format!("Metrics are served at http://{}/metrics", server.address));
         let state = Arc::new(Mutex::new(State::default()));
         let (shared, health) = (Arc::clone(&state), Arc::clone(health));
-        std::thread::spawn(move || {
-            for request in server.incoming_requests() {
-                let response = if request.url().split('?').next() == Some("/metrics") {
-                    // Asked before the lock is taken, since the disk may hang.
-                    let free_bytes = folder.as_deref().and_then(free_bytes);
-                    Response::from_string(lock(&shared).text(&health, free_bytes)).with_header(header.clone())
-                } else {
-                    Response::from_string("The metrics are at /metrics\n").with_status_code(404)
-                };
-                // A client that has gone is its own affair.
-                let _ = request.respond(response);
-            }
-        });
+        let metrics = async move || {
+            let asking = tokio::task::spawn_blocking(move || folder.as_deref().and_then(free_bytes));
+            let free_bytes = tokio::time::timeout(DISK_PATIENCE, asking).await.ok().and_then(|answer| answer.ok()?);
+            ([(CONTENT_TYPE, TEXT_FORMAT)], lock(&shared).text(&health, free_bytes))
+        };
+        let elsewhere = async || (StatusCode::NOT_FOUND, "The metrics are at /metrics\n");
+        server.serve(Router::new().route("/metrics", any(metrics)).fallback(elsewhere));
         Ok(Self(state))
     }
 
@@ -91,7 +92,7 @@ fn free_bytes(folder: &Path) -> Option<f64> {
 }
 
 fn labels(pairs: &[(&str, &str)]) -> String {
-    let escaped = |value: &str| value.replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n");
+    let escaped = |value: &str| printable(value).replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n");
     let pairs: Vec<_> = pairs.iter().map(|(name, value)| format!("{name}=\"{}\"", escaped(value))).collect();
     format!("{{{}}}", pairs.join(","))
 }
@@ -268,5 +269,14 @@ impl Sink for MetricsSink {
             Event::Artefact(_) | Event::Summary(_) => {}
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn no_control_character_reaches_a_label() {
+        let labels = super::labels(&[("station", "a\u{1b}[2J\r\0\u{9b}\n\"")]);
+        assert_eq!(labels, "{station=\"a\u{fffd}[2J\u{fffd}\u{fffd}\u{fffd}\\n\\\"\"}");
     }
 }

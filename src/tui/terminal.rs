@@ -6,17 +6,20 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use crossbeam_channel::{Receiver, bounded};
-use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyModifiers};
 use ratatui::crossterm::terminal::{self, BeginSynchronizedUpdate, EndSynchronizedUpdate};
 use ratatui::crossterm::{cursor, execute, queue, style};
+use ratatui::layout::Rect;
+use ratatui::{Terminal, TerminalOptions, Viewport};
 use signal_hook::consts::{SIGQUIT, SIGTSTP};
 use signal_hook::iterator::Signals;
 
 /// Holds a whole frame of a large terminal, so that it goes out in one write.
 const FRAME_BYTES: usize = 1 << 19;
+/// A side of a terminal that is longer than this is a mistake.
+const MOST_CELLS: u16 = 1000;
 const EVENTS_IN_FLIGHT: usize = 256;
 /// Buttons and the wheel only: crossterm's own command also asks for every movement.
 const MOUSE_ON: style::Print<&str> = style::Print("\x1b[?1000h\x1b[?1006h");
@@ -75,14 +78,29 @@ impl Drop for Lease {
     }
 }
 
+/// A serial line, or a terminal that a script made, may state no size. Then the shell's is taken, or a VT100's.
+fn area() -> Rect {
+    let stated = terminal::window_size().map_or((0, 0), |size| (size.columns, size.rows));
+    let known = |stated: u16, variable: &str, usual: u16| {
+        let of_shell = std::env::var(variable).ok().and_then(|text| text.parse().ok());
+        [Some(stated), of_shell.filter(|&cells| cells <= MOST_CELLS)]
+            .into_iter()
+            .flatten()
+            .find(|&cells| cells > 0)
+            .unwrap_or(usual)
+    };
+    Rect::new(0, 0, known(stated.0, "COLUMNS", 80), known(stated.1, "LINES", 24))
+}
+
 pub fn columns() -> usize {
-    terminal::size().map_or(80, |(columns, _)| columns.into())
+    area().width.into()
 }
 
 type Canvas = Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 
 fn blank_canvas() -> io::Result<Canvas> {
-    Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(FRAME_BYTES, io::stdout())))
+    let backend = CrosstermBackend::new(BufWriter::with_capacity(FRAME_BYTES, io::stdout()));
+    Terminal::with_options(backend, TerminalOptions { viewport: Viewport::Fixed(area()) })
 }
 
 pub struct Screen {
@@ -112,6 +130,9 @@ impl Screen {
 
     pub fn draw(&mut self, ring_bell: bool, paint: impl FnOnce(&mut Buffer)) -> io::Result<()> {
         queue!(self.canvas.backend_mut(), BeginSynchronizedUpdate)?;
+        if self.canvas.get_frame().area() != area() {
+            self.repaint()?;
+        }
         self.canvas.draw(|frame| paint(frame.buffer_mut()))?;
         if ring_bell {
             self.canvas.backend_mut().write_all(b"\x07")?;
@@ -139,8 +160,9 @@ impl Screen {
     }
 
     fn repaint(&mut self) -> io::Result<()> {
-        let size = self.canvas.size()?;
-        self.canvas.resize(size.into())
+        self.canvas.backend_mut().flush()?;
+        self.canvas = blank_canvas()?;
+        queue!(self.canvas.backend_mut(), terminal::Clear(terminal::ClearType::All))
     }
 }
 

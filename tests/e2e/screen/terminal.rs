@@ -65,3 +65,12 @@ fn no_color_and_ascii_reach_the_terminal_and_the_duration_closes_the_screen() {
     assert!(brief.ended().success());
     brief.wait_until_restored().wait_for("Watched");
 }
+
+#[test]
+fn a_terminal_that_states_no_size_is_drawn_on_as_80_by_24() {
+    let mut command = PseudoTerminal::command("sh").unwrap();
+    command.args(["-c", "stty rows 0 cols 0; unset COLUMNS LINES; exec \"$0\" demo", crate::support::BINARY]);
+    let mut terminal = PseudoTerminal::start(command, 80, 24).unwrap();
+    assert!(terminal.wait_for("q quit").contents().lines().nth(23).unwrap().contains("q quit"));
+    assert!(terminal.keys("q").ended().success());
+}
