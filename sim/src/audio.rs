@@ -55,6 +55,10 @@ impl Audio {
         (0..(rate_hz * duration_s).round() as u64).map(|n| wave.at(n as f64 / rate_hz).re).collect()
     }
 
+    pub(crate) fn samples(&self) -> &[f32] {
+        &self.samples
+    }
+
     pub(crate) fn wave(&self, pre_emphasis: bool) -> Wave {
         let mut planner = FftPlanner::new();
         let mut spectrum: Vec<_> = self.samples.iter().map(Complex32::from).collect();

@@ -23,6 +23,7 @@ mod render;
 mod scene;
 mod signal;
 mod transmitter;
+pub mod wild;
 
 pub use audio::Audio;
 pub use render::Renderer;

@@ -26,7 +26,7 @@ pub(crate) enum Modulator {
 }
 
 impl Modulator {
-    pub(crate) fn new(signal: &Signal, seed: u64) -> Self {
+    pub(crate) fn new(signal: &Signal, seed: u64, rate_hz: f64) -> Self {
         match *signal {
             Signal::Fm { ref audio, deviation_hz, pre_emphasis, squelch } => {
                 let wave = audio.wave(pre_emphasis);
@@ -66,6 +66,14 @@ impl Modulator {
                 let progress = (t / period_s).fract();
                 span_hz * progress * (1.5 - 0.5 * progress) + HUM_DEVIATION_HZ * (TAU * HUM_HZ * t).sin()
             }),
+            Signal::Sampled(ref baseband) => {
+                let samples = baseband.resampled(rate_hz);
+                // Off the middle, so that rounding cannot pick now one neighbour and now the other.
+                Self::Envelope(Box::new(move |t| {
+                    let value = samples[(t * rate_hz + 0.371) as usize % samples.len()];
+                    Complex64::new(value.re.into(), value.im.into())
+                }))
+            }
         }
     }
 

@@ -7,6 +7,7 @@ use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use crate::transmitter::Transmitter;
+use crate::wild::{Generator, Interference};
 use crate::{Scene, Station};
 
 const WIDEST_BIN_HZ: f64 = 40.0;
@@ -48,6 +49,8 @@ pub struct Renderer {
     seeds: fastrand::Rng,
     waiting: Vec<(Station, u64)>,
     lanes: Vec<Lane>,
+    generators: Vec<Generator>,
+    samples_made: u64,
     inverse: Arc<dyn Fft<f32>>,
     scratch: Vec<Complex32>,
     block: Vec<Complex32>,
@@ -71,6 +74,8 @@ impl Renderer {
             seeds,
             waiting: Vec::new(),
             lanes: Vec::new(),
+            generators: Vec::new(),
+            samples_made: 0,
             scratch: vec![Complex32::ZERO; inverse.get_inplace_scratch_len()],
             inverse,
             block: vec![Complex32::ZERO; size],
@@ -78,6 +83,7 @@ impl Renderer {
             unread: 0..0,
         };
         scene.stations.iter().for_each(|station| renderer.add(station.clone()));
+        scene.interference.iter().for_each(|source| renderer.add_interference(source.clone()));
         renderer
     }
 
@@ -86,12 +92,21 @@ impl Renderer {
         self.waiting.push((station, self.seeds.u64(..)));
     }
 
+    /// Adds man-made noise.
+    pub fn add_interference(&mut self, source: Interference) {
+        let rate_hz = self.bin_hz * self.block.len() as f64;
+        self.generators.push(Generator::new(source, self.seeds.u64(..), rate_hz, self.center_hz, self.noise_dbfs));
+    }
+
     /// Overwrites `samples` with the next ones.
     pub fn fill(&mut self, samples: &mut [Complex32]) {
-        for sample in samples {
+        for sample in samples.iter_mut() {
             let index = self.unread.next().unwrap_or_else(|| self.make_block());
             *sample = self.block[index] + self.next_noise();
         }
+        self.generators.iter_mut().for_each(|generator| generator.add_to(samples, self.samples_made));
+        self.samples_made += samples.len() as u64;
+        self.generators.retain(|generator| !generator.has_ended(self.samples_made));
     }
 
     /// Marsaglia's polar method.

@@ -2,6 +2,7 @@
 
 use num_complex::Complex32;
 
+use crate::wild::Interference;
 use crate::{Renderer, Signal};
 
 /// One transmission.
@@ -65,12 +66,14 @@ pub struct Scene {
     pub seed: u64,
     /// What is sent.
     pub stations: Vec<Station>,
+    /// Man-made noise.
+    pub interference: Vec<Interference>,
 }
 
 impl Scene {
     /// An empty band with noise at -70 dBFS and a seed of 1.
     pub fn new(sample_rate_hz: f64, center_hz: f64) -> Self {
-        Self { sample_rate_hz, center_hz, noise_dbfs: -70.0, seed: 1, stations: Vec::new() }
+        Self { sample_rate_hz, center_hz, noise_dbfs: -70.0, seed: 1, stations: Vec::new(), interference: Vec::new() }
     }
 
     /// Sets the noise in 10 kHz.
@@ -86,6 +89,12 @@ impl Scene {
     /// Adds a station.
     pub fn with(mut self, station: Station) -> Self {
         self.stations.push(station);
+        self
+    }
+
+    /// Adds man-made noise.
+    pub fn with_interference(mut self, interference: Interference) -> Self {
+        self.interference.push(interference);
         self
     }
 

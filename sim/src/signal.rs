@@ -1,6 +1,7 @@
 //! The kinds of signal.
 
 use crate::Audio;
+use crate::wild::Baseband;
 
 /// What an FM set sends below the voice to open another's squelch. It takes 15% of the deviation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,6 +70,8 @@ pub enum Signal {
         /// The time after which it starts again.
         period_s: f64,
     },
+    /// An over from [`wild`](crate::wild).
+    Sampled(Baseband),
 }
 
 impl Signal {
@@ -91,6 +94,7 @@ impl Signal {
             Self::ToyCar => 150e3,
             Self::Fsk { shift_hz, baud } => 8e3 + shift_hz.abs() + 8.0 * baud,
             Self::FourFsk => 16e3,
+            Self::Sampled(_) => 11e3,
             Self::Sweep { span_hz, .. } => 8e3 + span_hz.abs(),
             Self::Am { .. } | Self::Usb(_) | Self::Lsb(_) | Self::Carrier | Self::Morse { .. } | Self::Ofdm => 8e3,
         }

@@ -39,7 +39,7 @@ impl Transmitter {
         first_sample: i64,
     ) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
-        let modulator = Modulator::new(&station.signal, random.u64(..));
+        let modulator = Modulator::new(&station.signal, random.u64(..), rate_hz);
         let sent_power = modulator.mean_power(station.duration_s);
         let power_gain = if sent_power > 0.0 { power / sent_power } else { 0.0 };
 
