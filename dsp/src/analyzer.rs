@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 
 use crate::band::{Band, DcRemover, Floor, History, Spectrogram, Spectrum};
 use crate::detect::Detector;
+use crate::far_images::FarImages;
 use crate::grid::{BIN_HZ, CELL_BINS, FRAME_S, Grid, SPACING_HZ, decibels, first_tick, frames_in};
+use crate::split::MirrorAxis;
 use crate::{Config, ConfigError, Emission, Frame, Observation};
 
 /// The longest chunk, the longest hang time after it, and a little to spare.
@@ -23,6 +25,7 @@ pub struct Analyzer {
     dc: Option<DcRemover>,
     first_frames: Vec<Frame>,
     detector: Detector,
+    far_images: FarImages,
     frames: u64,
     headroom: (f32, bool),
 }
@@ -33,9 +36,10 @@ impl Analyzer {
         let grid = Grid::new(config)?;
         let kept = ANALYSIS_FRAMES.max((config.history_s.min(LONGEST_HISTORY_S) / FRAME_S).ceil() as usize + 1);
         let spectrogram = Spectrogram::new(&grid, ANALYSIS_FRAMES);
+        let far_images = FarImages::new(MirrorAxis::new(config, &grid.observed_hz));
         let band = Band { history: History::new(grid, kept), spectrogram, floor: Floor::default() };
         let detector = Detector::new(config.first_id);
-        Ok(Self { band, dc: None, first_frames: Vec::new(), detector, frames: 0, headroom: (0.0, false) })
+        Ok(Self { band, dc: None, first_frames: Vec::new(), detector, far_images, frames: 0, headroom: (0.0, false) })
     }
 
     /// Takes the next frame and hands whatever has ended to `emit`.
@@ -47,7 +51,7 @@ impl Analyzer {
     }
 
     /// Not generic, so that it is compiled here, with this crate's optimisation, whoever calls it.
-    fn take(&mut self, frame: Frame, emit: &mut dyn FnMut(Observation)) {
+    fn take(&mut self, mut frame: Frame, emit: &mut dyn FnMut(Observation)) {
         assert_eq!(
             frame.channels.len(),
             self.band.history.grid.channels,
@@ -55,6 +59,7 @@ impl Analyzer {
         );
         self.frames += 1;
         self.headroom = (frame.peak, frame.clipped);
+        self.far_images.push(std::mem::take(&mut frame.glances));
         if self.dc.is_none() {
             self.first_frames.push(frame);
             if self.first_frames.len() == Floor::FRAMES {
@@ -70,7 +75,7 @@ impl Analyzer {
         self.store(frame);
         let Band { spectrogram, floor, .. } = &mut self.band;
         floor.push(spectrogram, || self.detector.cells_in_use(spectrogram));
-        self.detector.advance(&self.band, false, emit);
+        self.detector.advance(&self.band, false, &mut |observation| emit(self.far_images.sort(observation)));
     }
 
     fn store(&mut self, mut frame: Frame) {
@@ -94,14 +99,16 @@ impl Analyzer {
         }
         self.band.history.close();
         if self.dc.is_some() {
-            self.detector.advance(&self.band, true, &mut emit);
+            self.detector.advance(&self.band, true, &mut |observation| emit(self.far_images.sort(observation)));
         }
     }
 
     /// Emissions not yet reported, as they look so far; each appears within a second of its start.
     /// One may vanish unreported, when it proves to be an artefact or part of an earlier one.
     pub fn ongoing(&self) -> Vec<Emission> {
-        self.detector.ongoing(&self.band)
+        let mut emissions = self.detector.ongoing(&self.band);
+        emissions.retain(|emission| self.far_images.parent_hz(emission).is_none());
+        emissions
     }
 
     /// The end of the newest frame.

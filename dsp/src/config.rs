@@ -17,6 +17,8 @@ pub struct Config {
     pub sample_rate_hz: f64,
     /// The frequency that the input holds at 0 Hz.
     pub center_hz: f64,
+    /// The receiver's own oscillator, where its DC lies and about which it mirrors, if not at `center_hz`.
+    pub oscillator_hz: Option<f64>,
     /// The range to watch, as far as the input reaches; at most 5 MHz of it.
     pub watch_hz: RangeInclusive<f64>,
     /// Any one frequency of the 10 kHz raster on which most stations are expected.
@@ -58,7 +60,20 @@ pub enum ConfigError {
 impl Config {
     /// Watches `watch_hz` from time zero, on the raster of the 40 CEPT channels.
     pub fn new(sample_rate_hz: f64, center_hz: f64, watch_hz: RangeInclusive<f64>) -> Self {
-        Self { sample_rate_hz, center_hz, watch_hz, raster_hz: 26_965e3, start_s: 0.0, first_id: 1, history_s: 0.0 }
+        Self {
+            sample_rate_hz,
+            center_hz,
+            oscillator_hz: None,
+            watch_hz,
+            raster_hz: 26_965e3,
+            start_s: 0.0,
+            first_id: 1,
+            history_s: 0.0,
+        }
+    }
+
+    pub(crate) fn oscillator_hz(&self) -> f64 {
+        self.oscillator_hz.filter(|hz| hz.is_finite()).unwrap_or(self.center_hz)
     }
 
     /// The part of the watched range that the input covers.

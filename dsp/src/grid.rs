@@ -40,7 +40,7 @@ pub struct Grid {
     pub observed_hz: RangeInclusive<f64>,
     /// The true frequency of offset zero.
     pub origin_hz: f64,
-    /// The offset of the input's own centre, where the receiver's DC lies.
+    /// The offset of the receiver's oscillator, where its DC lies.
     pub dc_hz: f64,
     /// The input's sample rate, about which its overload products fold.
     pub input_rate_hz: f64,
@@ -67,7 +67,7 @@ impl Grid {
         let (_, branches, route) =
             plans.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or(ConfigError::SampleRate(config.sample_rate_hz))?;
         let stretch = route.output_rate_hz(config.sample_rate_hz) / (branches as f64 * SPACING_HZ);
-        let dc_hz = (config.center_hz - origin_hz) / stretch;
+        let dc_hz = (config.oscillator_hz() - origin_hz) / stretch;
         Ok(Self {
             channels,
             branches,

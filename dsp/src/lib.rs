@@ -31,6 +31,7 @@ mod band;
 mod classify;
 mod config;
 mod detect;
+mod far_images;
 mod fft;
 mod fir;
 mod grid;

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable, zeroed_vec};
 use num_complex::Complex32;
 
+use super::Glance;
 use crate::grid::FRAME_TICKS;
 
 /// One channel's samples. They are not shifted to zero: a signal at offset f appears at f modulo
@@ -28,12 +29,19 @@ pub struct Powers {
 pub struct Frame {
     pub(crate) channels: Vec<Channel>,
     pub(crate) powers: Powers,
+    pub(crate) glances: Vec<Glance>,
     pub(crate) peak: f32,
     pub(crate) clipped: bool,
 }
 
 impl Frame {
     pub(crate) fn silent(channels: usize) -> Self {
-        Self { channels: zeroed_vec(channels), powers: Powers::default(), peak: 0.0, clipped: false }
+        Self {
+            channels: zeroed_vec(channels),
+            powers: Powers::default(),
+            glances: Vec::new(),
+            peak: 0.0,
+            clipped: false,
+        }
     }
 }

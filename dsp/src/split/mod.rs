@@ -9,6 +9,7 @@ mod frame;
 mod front;
 mod halfband;
 mod headroom;
+mod mirror;
 mod periodogram;
 mod queue;
 mod ratio;
@@ -18,6 +19,7 @@ pub use channelizer::channel_gain;
 pub use downconverter::Downconverter;
 pub use frame::{Frame, Powers};
 pub use front::Route;
+pub use mirror::{Glance, MirrorAxis};
 pub use periodogram::Periodogram;
 pub use ratio::Ratio;
 
@@ -27,6 +29,7 @@ use blanker::Blanker;
 use channelizer::Channelizer;
 use front::Front;
 use headroom::Headroom;
+use mirror::Glancer;
 use queue::Queue;
 
 /// Splits an input into channels 10 kHz apart.
@@ -44,6 +47,9 @@ pub struct Splitter {
 
 struct Bank {
     headroom: Headroom,
+    glancer: Option<Glancer>,
+    /// For the next frame.
+    glances: Vec<Glance>,
     /// How many of the queue's samples the blanker is done with.
     clean: usize,
     blanker: Blanker,
@@ -55,6 +61,7 @@ struct Bank {
 impl Bank {
     fn take(&mut self, block: Samples<'_>, queue: &mut Queue, emit: &mut dyn FnMut(Frame)) {
         self.headroom.note(block);
+        self.glancer.iter_mut().for_each(|glancer| glancer.push(block, &mut self.glances));
         self.clean += self.blanker.clean(&mut queue.waiting()[self.clean..]);
         while let Some(mut frame) = self.channelizer.frame(&queue.waiting()[..self.clean]) {
             queue.discard(self.channelizer.frame_step());
@@ -62,6 +69,7 @@ impl Bank {
             // Here, while the samples are still in this core's cache.
             self.periodogram.fill(&mut frame);
             (frame.peak, frame.clipped) = self.headroom.take();
+            frame.glances = std::mem::take(&mut self.glances);
             self.frames += 1;
             emit(frame);
         }
@@ -79,6 +87,8 @@ impl Splitter {
         let front = Front::new(grid.route, config.sample_rate_hz, pass_hz, from_center(&grid.origin_hz), queue);
         let bank = Bank {
             headroom: Headroom::default(),
+            glancer: MirrorAxis::new(config, &grid.observed_hz).map(|axis| Glancer::new(axis, config)),
+            glances: Vec::new(),
             clean: channelizer.lead_in(),
             blanker: Blanker::new(grid.branches),
             channelizer,

@@ -3,6 +3,7 @@
 mod ghosts;
 mod invariance;
 mod meters;
+mod mirror;
 mod modes;
 mod overs;
 mod reading;
