@@ -1,6 +1,8 @@
 //! A CB band monitor. `docs/architecture.md` shows how the parts fit.
 
+mod audio;
 mod cli;
+mod dial;
 mod event;
 mod http;
 mod output;
@@ -8,9 +10,11 @@ mod pipeline;
 mod rules;
 mod source;
 mod station;
+mod sync;
 mod text;
 mod tui;
 mod usage;
+mod web;
 
 fn main() -> std::process::ExitCode {
     cli::main()

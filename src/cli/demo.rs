@@ -1,11 +1,10 @@
 //! `cbmon demo`.
 
 use super::play::Paced;
-use super::session::{self, MonitorArgs};
+use super::session::{self, MonitorArgs, ViewerArgs};
 use crate::rules::Judge;
 use crate::source::demo;
 use crate::text::quantity::parse_seconds;
-use crate::tui::ScreenArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,11 +22,11 @@ pub struct Args {
     #[command(flatten)]
     monitor: MonitorArgs,
     #[command(flatten)]
-    screen: ScreenArgs,
+    viewers: ViewerArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let judge = Judge::new(&args.monitor.rules.clone().with_demo_defaults())?;
     let source = Paced::new(demo::open()).lasting(args.duration);
-    session::watch(Box::new(source), judge, session::stop_on_signals()?, &args.monitor, &args.screen)
+    session::watch(Box::new(source), judge, session::stop_on_signals()?, &args.monitor, &args.viewers)
 }

@@ -1,9 +1,8 @@
 //! `cbmon live`.
 
-use super::session::{self, MonitorArgs};
+use super::session::{self, MonitorArgs, ViewerArgs};
 use crate::rules::Judge;
 use crate::source::radio::{self, StreamArgs};
-use crate::tui::ScreenArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,14 +24,14 @@ pub struct Args {
     #[command(flatten)]
     stream: StreamArgs,
     #[command(flatten)]
-    screen: ScreenArgs,
+    viewers: ViewerArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let judge = Judge::new(&args.monitor.rules)?;
     let stop = session::stop_on_signals()?;
     match radio::stream(&args.stream, judge.plan().coverage(), judge.ppm(), &stop)? {
-        Some(source) => session::watch(source, judge, stop, &args.monitor, &args.screen),
+        Some(source) => session::watch(source, judge, stop, &args.monitor, &args.viewers),
         None => Ok(()),
     }
 }

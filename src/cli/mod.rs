@@ -13,6 +13,8 @@ mod plans;
 mod play;
 mod record;
 mod report;
+mod review;
+mod serve;
 mod session;
 mod verify;
 
@@ -30,6 +32,7 @@ Examples:
   cbmon live                                  watch the band on an RTL-SDR or HackRF
   cbmon analyze band.sigmf-meta               list what a recording holds
   cbmon live --out log                        keep a log and evidence
+  cbmon live --web 8027                       see and hear the band in a browser
   cbmon report log --output report.html       turn the log into a report
 
 `cbmon COMMAND --help` has more.";
@@ -52,6 +55,8 @@ enum Command {
     Devices(devices::Args),
     Plans(plans::Args),
     Calibrate(calibrate::Args),
+    Serve(serve::Args),
+    Review(review::Args),
     Report(report::Args),
     Export(export::Args),
     Verify(verify::Args),
@@ -72,6 +77,8 @@ fn run() -> anyhow::Result<()> {
         Command::Devices(args) => devices::run(args),
         Command::Plans(args) => plans::run(args),
         Command::Calibrate(args) => calibrate::run(args),
+        Command::Serve(args) => serve::run(args),
+        Command::Review(args) => review::run(args),
         Command::Report(args) => report::run(args),
         Command::Export(args) => export::run(args),
         Command::Verify(args) => verify::run(args),

@@ -13,8 +13,10 @@ use crate::output;
 use crate::pipeline::Pipeline;
 use crate::rules::{Judge, RuleArgs};
 use crate::source::Source;
-use crate::station::{ProductArgs, Station, StationArgs};
-use crate::tui::{self, ScreenArgs};
+use crate::station::{Archive, Audience, ProductArgs, Station, StationArgs};
+use crate::text::page::write_message;
+use crate::tui::{self, ScreenArgs, StationAccess};
+use crate::web::{Page, Site, WebArgs};
 
 /// `timeout` and some shells send one interrupt twice: to the process, and to its group.
 const SAME_INTERRUPT: Duration = Duration::from_millis(500);
@@ -28,6 +30,15 @@ pub struct MonitorArgs {
     pub rules: RuleArgs,
     #[command(flatten)]
     pub station: StationArgs,
+}
+
+/// Flags for those who follow an input in real time.
+#[derive(Clone, Debug, clap::Args)]
+pub struct ViewerArgs {
+    #[command(flatten)]
+    pub screen: ScreenArgs,
+    #[command(flatten)]
+    pub web: WebArgs,
 }
 
 /// A flag that Ctrl-C, SIGTERM and a closed terminal set. A second Ctrl-C ends the process at once.
@@ -59,16 +70,40 @@ pub fn watch(
     judge: Judge,
     stop: Arc<AtomicBool>,
     args: &MonitorArgs,
-    screen: &ScreenArgs,
+    viewers: &ViewerArgs,
 ) -> Result<()> {
-    let mut pipeline = Pipeline::new(source, judge, stop)?;
-    let mut station = Station::open(&args.station, &ProductArgs::default())?;
+    watch_beside(None, Pipeline::new(source, judge, stop)?, args, viewers)
+}
+
+/// `logged` is the log of the same input, if another pipeline keeps it.
+pub fn watch_beside(
+    logged: Option<Archive>,
+    mut pipeline: Pipeline,
+    args: &MonitorArgs,
+    viewers: &ViewerArgs,
+) -> Result<()> {
+    let site = Site::bind(&viewers.web)?;
+    let audience = Audience { replays: shows_screen(args), browses: site.is_some() && logged.is_none() };
+    let mut station = Station::open_for(audience, &args.station, &ProductArgs::default())?;
     station.sinks()?.into_iter().for_each(|sink| pipeline.add_sink(sink));
+    let with_our_shelf = |mut archive: Archive| {
+        archive.shelves.extend(station.shelf());
+        archive
+    };
+    let archive = logged.map(with_our_shelf).or(station.archive());
+    let page = site.zip(archive.clone()).map(|(site, archive)| site.serve(archive));
+    if let Some(page) = &page {
+        // Not as a notice, which the log and its reports would keep, token and all.
+        write_message(&format!("cbmon: {}\n", page.announcement));
+        pipeline.add_sink(page.sink());
+    }
     let watched = if shows_screen(args) {
-        tui::show(pipeline, screen)
+        let announcement = page.as_ref().map(|page| page.announcement.clone());
+        tui::show(pipeline, &viewers.screen, StationAccess { shelf: station.shelf(), archive, announcement })
     } else {
         pipeline.add_sink(output::printer(args.json));
         pipeline.run().map(drop)
     };
+    page.into_iter().for_each(Page::close);
     watched.and(station.close())
 }

@@ -24,14 +24,17 @@ pub struct StationArgs {
     /// Which transmissions get a clip [default: violations]
     #[arg(long, value_name = "WHICH")]
     pub(super) clips: Option<ClipChoice>,
-    /// Write no audio. Speech can still be recovered from a clip's IQ: `--clips none` keeps neither
+    /// Keep and serve no audio. Speech can still be recovered from a clip's IQ: `--clips none` keeps neither
     #[arg(long)]
     pub(super) no_audio: bool,
+    /// Store the audio of every over in that folder, at 16 kB a second
+    #[arg(long)]
+    pub(super) keep_audio: bool,
     /// Of a longer transmission, keep only so much, around the breach
     #[arg(long, value_name = "SECONDS", default_value = "30")]
     #[arg(value_parser = |text: &str| seconds_within(text, CLIP_LENGTHS_S))]
     pub(super) clip_length: f64,
-    /// Room for clips, such as 500M or 4G. The oldest lawful ones go first, and evidence never unannounced
+    /// Room for clips and audio, such as 500M or 4G. Old audio and lawful clips go first, and evidence never unannounced
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(super) quota: Option<u64>,
     /// Serve Prometheus metrics at HOST:PORT; a bare port is served to this machine only
@@ -43,13 +46,27 @@ pub struct StationArgs {
     /// Run that command for `info` findings too, not only for violations and suspects
     #[arg(long)]
     pub(super) hook_info: bool,
-    /// End that command if it takes longer than this
+    /// Run a shell command for each over, which it gets as JSON on standard input and as a WAV file at $CBMON_AUDIO
+    #[arg(long, value_name = "COMMAND")]
+    pub(super) on_transmission: Option<String>,
+    /// End either command if it takes longer than this
     #[arg(long, value_name = "SECONDS", default_value = "10")]
     #[arg(value_parser = |text: &str| seconds_within(text, HOOK_TIMEOUTS_S).map(Duration::from_secs_f64))]
     pub(super) hook_timeout: Duration,
+    /// Publish overs, findings and health to a broker: mqtt://[USER:PASSWORD@]HOST[:PORT][/TOPIC]
+    #[arg(long, value_name = "URL")]
+    pub(super) mqtt: Option<String>,
     /// Take options from a TOML file, such as `gain = 30`; the command line overrides it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+}
+
+impl StationArgs {
+    /// Moves the flags out, and leaves those of a station that keeps nothing and minds `--no-audio` too.
+    pub fn take(&mut self) -> Self {
+        let no_audio = self.no_audio;
+        std::mem::replace(self, Self { no_audio, ..Self::default() })
+    }
 }
 
 /// Flags of `analyze` alone: `--report` and SigMF annotations.

@@ -1,7 +1,9 @@
 //! What the station's threads have to tell the user and the metrics.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use crate::sync::lock;
 
 /// They are fetched after every frame, so more pile up only while the radio is lost.
 const MOST_NOTICES: usize = 256;
@@ -33,6 +35,8 @@ pub struct Health {
     pub clips_lost: Count,
     pub evidence_removed: Count,
     pub hooks_failed: Count,
+    pub audio_lost: Count,
+    pub mqtt_lost: Count,
 }
 
 impl Health {
@@ -55,9 +59,4 @@ impl Health {
     pub fn take_notices(&self) -> Vec<String> {
         std::mem::take(&mut lock(&self.notices))
     }
-}
-
-/// What our mutexes guard is whole at every moment, so one thread's panic need not take the others along.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

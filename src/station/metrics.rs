@@ -1,11 +1,7 @@
 //! `--metrics`: the state of the station in the text format of Prometheus.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::net::SocketAddr;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use axum::Router;
@@ -15,80 +11,26 @@ use axum::routing::any;
 use cbmon_dsp::Mode;
 
 use super::health::{Health, lock};
-use super::occupancy::BusyUntil;
-use crate::event::{Event, Setup};
+use super::vitals::{Channel, State, Vitals};
 use crate::http::Server;
-use crate::pipeline::{Sink, View};
-use crate::rules::{Judge, Kind, Plan, Transmission, Verdict};
-use crate::source::covers;
+use crate::rules::{Kind, Verdict};
 use crate::text::printable;
 use crate::text::quantity::rounded;
 
 const TEXT_FORMAT: &str = "text/plain; version=0.0.4; charset=utf-8";
-/// A disk that hangs costs its own metric, and not the others.
-const DISK_PATIENCE: Duration = Duration::from_secs(1);
-/// A quarter of a second: nobody scrapes more often.
-const FRAMES_AN_UPDATE: u64 = 16;
 
-#[derive(Default)]
-struct Channel {
-    labels: String,
-    observed_s: f64,
-    busy_s: f64,
-    noise_dbfs: Option<f64>,
-}
-
-#[derive(Default)]
-struct State {
-    info: Option<String>,
-    receiving: bool,
-    observed_s: f64,
-    clipped_s: f64,
-    peak: f32,
-    gaps: u64,
-    gaps_s: f64,
-    on_air: usize,
-    transmissions: BTreeMap<Mode, u64>,
-    findings: BTreeMap<(Kind, Verdict), u64>,
-    channels: Vec<Channel>,
-}
-
-pub struct Metrics(Arc<Mutex<State>>);
-
-impl Metrics {
-    /// Serves until the process ends. `folder` is where the log is kept.
-    pub fn serve(address: SocketAddr, folder: Option<PathBuf>, health: &Arc<Health>) -> Result<Self> {
-        let server = Server::bind(address)
-            .map_err(|error| anyhow!("cannot serve metrics at {address}: {error}. Give --metrics another address"))?;
-        health.tell(format!("Metrics are served at http://{}/metrics", server.address));
-        let state = Arc::new(Mutex::new(State::default()));
-        let (shared, health) = (Arc::clone(&state), Arc::clone(health));
-        let metrics = async move || {
-            let asking = tokio::task::spawn_blocking(move || folder.as_deref().and_then(free_bytes));
-            let free_bytes = tokio::time::timeout(DISK_PATIENCE, asking).await.ok().and_then(|answer| answer.ok()?);
-            ([(CONTENT_TYPE, TEXT_FORMAT)], lock(&shared).text(&health, free_bytes))
-        };
-        let elsewhere = async || (StatusCode::NOT_FOUND, "The metrics are at /metrics\n");
-        server.serve(Router::new().route("/metrics", any(metrics)).fallback(elsewhere));
-        Ok(Self(state))
-    }
-
-    pub fn sink(&self) -> Box<dyn Sink> {
-        let state = Arc::clone(&self.0);
-        Box::new(MetricsSink {
-            state,
-            plan: None,
-            busy: BusyUntil::new(0),
-            counted_to_s: 0.0,
-            frames: 0,
-            peak: 0.0,
-            clipped: 0,
-        })
-    }
-}
-
-fn free_bytes(folder: &Path) -> Option<f64> {
-    rustix::fs::statvfs(folder).ok().map(|disk| (disk.f_bavail * disk.f_frsize) as f64)
+/// Serves until the process ends.
+pub fn serve(address: SocketAddr, vitals: Vitals) -> Result<()> {
+    let server = Server::bind(address)
+        .map_err(|error| anyhow!("cannot serve metrics at {address}: {error}. Give --metrics another address"))?;
+    vitals.health.tell(format!("Metrics are served at http://{}/metrics", server.address));
+    let metrics = async move || {
+        let free_bytes = vitals.free_bytes().await;
+        ([(CONTENT_TYPE, TEXT_FORMAT)], lock(&vitals.state).text(&vitals.health, free_bytes))
+    };
+    let elsewhere = async || (StatusCode::NOT_FOUND, "The metrics are at /metrics\n");
+    server.serve(Router::new().route("/metrics", any(metrics)).fallback(elsewhere));
+    Ok(())
 }
 
 fn labels(pairs: &[(&str, &str)]) -> String {
@@ -118,7 +60,9 @@ impl Exposition {
 impl State {
     fn text(&self, health: &Health, free_bytes: Option<f64>) -> String {
         let mut text = Exposition::default();
-        text.family("info", "The station and what it runs.", self.info.clone().map(|labels| (labels, 1.0)));
+        let info =
+            self.info.as_ref().map(|info| (labels(&info.each_ref().map(|(name, value)| (*name, &**value))), 1.0));
+        text.family("info", "The station and what it runs.", info);
         text.single("receiving", "1 while samples come in, 0 while the radio is lost.", f64::from(self.receiving));
         text.single("observed_seconds_total", "Time that was observed.", self.observed_s);
         text.single("gaps_total", "Gaps that have ended.", self.gaps as f64);
@@ -148,7 +92,10 @@ impl State {
 
         let channels = |value: fn(&Channel) -> Option<f64>| {
             let heard = self.channels.iter().filter(|channel| channel.observed_s > 0.0);
-            heard.filter_map(move |channel| Some((channel.labels.clone(), value(channel)?)))
+            heard.filter_map(move |channel| {
+                let place = [("channel", &*channel.label), ("frequency_hz", &channel.frequency_hz.to_string())];
+                Some((labels(&place), value(channel)?))
+            })
         };
         let observed = channels(|channel| Some(channel.observed_s));
         text.family("channel_observed_seconds_total", "Time in which the channel was observed.", observed);
@@ -169,106 +116,13 @@ impl State {
             ("log_lost_records_total", "Records that could not be held either.", &health.records_lost),
             ("clips_lost_total", "Clips that could not be kept.", &health.clips_lost),
             ("evidence_removed_total", "Clips of findings that the quota removed.", &health.evidence_removed),
-            ("hook_failures_total", "Findings that the hook failed on or missed.", &health.hooks_failed),
+            ("hook_failures_total", "Findings and overs that a command failed on or missed.", &health.hooks_failed),
+            ("audio_lost_total", "Overs whose audio could not be stored.", &health.audio_lost),
+            ("mqtt_lost_total", "Messages that were dropped while the broker was away.", &health.mqtt_lost),
         ] {
             text.single(name, help, count.get() as f64);
         }
         text.0
-    }
-}
-
-struct MetricsSink {
-    state: Arc<Mutex<State>>,
-    plan: Option<Plan>,
-    busy: BusyUntil,
-    counted_to_s: f64,
-    /// These three are since the last update.
-    frames: u64,
-    peak: f32,
-    clipped: u64,
-}
-
-impl MetricsSink {
-    fn update(&mut self, view: &View<'_>) {
-        let (now_s, observed_hz) = (view.analyzer.now_s(), view.analyzer.observed_hz());
-        let seconds = (now_s - self.counted_to_s.max(view.analyzer.history().seconds_at(0))).max(0.0);
-        self.counted_to_s = self.counted_to_s.max(now_s);
-        view.ongoing.iter().for_each(|transmission| self.count_busy(transmission));
-        let mut state = lock(&self.state);
-        (state.receiving, state.on_air, state.peak) = (true, view.ongoing.len(), self.peak);
-        state.observed_s += seconds;
-        state.clipped_s += seconds * self.clipped as f64 / self.frames.max(1) as f64;
-        for (slot, channel) in view.judge.plan().slots.iter().zip(&mut state.channels) {
-            channel.observed_s += if covers(&observed_hz, slot.frequency_hz) { seconds } else { 0.0 };
-            channel.noise_dbfs = view.analyzer.noise_dbfs(slot.frequency_hz).map(|dbfs| rounded(dbfs, 1));
-        }
-        (self.frames, self.peak, self.clipped) = (0, 0.0, 0);
-    }
-
-    /// Also while it goes on, so that a carrier of hours is no sudden jump.
-    fn count_busy(&mut self, transmission: &Transmission) {
-        let Some(slot) = self.plan.as_ref().and_then(|plan| plan.slot_at(transmission.frequency_hz)) else { return };
-        if let Some(fresh_s) = self.busy.claim(slot, transmission.start_s..transmission.end_s) {
-            lock(&self.state).channels[slot].busy_s += fresh_s.end - fresh_s.start;
-        }
-    }
-}
-
-impl Sink for MetricsSink {
-    fn wants_ongoing(&self) -> bool {
-        true
-    }
-
-    fn start(&mut self, setup: &Setup, judge: &Judge) -> Result<()> {
-        let (plan, mut state) = (judge.plan(), lock(&self.state));
-        let station = setup.settings.station_name.as_deref().unwrap_or_default();
-        let device = setup.input.tuning.device.as_deref().unwrap_or_default();
-        state.info =
-            Some(labels(&[("version", setup.version), ("station", station), ("device", device), ("plan", &plan.name)]));
-        state.channels.resize_with(plan.slots.len(), Channel::default);
-        for (slot, channel) in plan.slots.iter().zip(&mut state.channels) {
-            channel.labels = labels(&[("channel", &slot.label), ("frequency_hz", &slot.frequency_hz.to_string())]);
-        }
-        (self.busy, self.plan) = (BusyUntil::new(plan.slots.len()), Some(plan.clone()));
-        Ok(())
-    }
-
-    fn frame(&mut self, view: &View<'_>) -> Result<()> {
-        self.frames += 1;
-        self.peak = self.peak.max(view.analyzer.peak());
-        self.clipped += u64::from(view.analyzer.clipping());
-        if self.frames == FRAMES_AN_UPDATE {
-            self.update(view);
-        }
-        Ok(())
-    }
-
-    fn stretch_ended(&mut self, view: &View<'_>) -> Result<()> {
-        self.update(view);
-        let mut state = lock(&self.state);
-        (state.receiving, state.on_air) = (false, 0);
-        state.channels.iter_mut().for_each(|channel| channel.noise_dbfs = None);
-        Ok(())
-    }
-
-    fn event(&mut self, event: &Event) -> Result<()> {
-        match event {
-            Event::Transmission(transmission) => {
-                self.count_busy(transmission);
-                let mut state = lock(&self.state);
-                *state.transmissions.entry(transmission.mode).or_default() += 1;
-                for finding in &transmission.findings {
-                    *state.findings.entry((finding.kind, finding.verdict)).or_default() += 1;
-                }
-            }
-            Event::Gap(gap) => {
-                let mut state = lock(&self.state);
-                state.gaps += 1;
-                state.gaps_s += gap.end_s - gap.start_s;
-            }
-            Event::Artefact(_) | Event::Summary(_) => {}
-        }
-        Ok(())
     }
 }
 

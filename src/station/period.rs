@@ -42,6 +42,14 @@ impl PeriodArgs {
 impl Period {
     pub const ALL: Self = Self(f64::NEG_INFINITY..f64::INFINITY);
 
+    /// Between two dates or times as `--from` and `--to` take them.
+    pub fn between(from: Option<&str>, to: Option<&str>) -> Result<Self> {
+        let read = |text: Option<&str>, into_day_s| {
+            text.map(|text| parse_time(text, into_day_s).map_err(BadUsage)).transpose()
+        };
+        PeriodArgs { from: read(from, 0.0)?, to: read(to, DAY_S)?, last: None }.period()
+    }
+
     pub fn is_limited(&self) -> bool {
         self.0 != Self::ALL.0
     }

@@ -11,6 +11,11 @@ pub fn printable(text: &str) -> String {
     text.chars().map(|c| if (c.is_control() && c != '\n') || reorders(c) { '\u{fffd}' } else { c }).collect()
 }
 
+/// Text from outside, made safe for one line of a terminal.
+pub fn one_line(text: &str) -> String {
+    printable(&text.replace('\n', " "))
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

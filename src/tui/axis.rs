@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::dial::{Dial, SPACING_HZ};
+use crate::dial::{Dial, SPACING_HZ};
 
 /// Columns to a channel. Whole numbers where there is room, so that channels stand evenly apart.
 const SCALES: [f64; 16] = [0.1, 0.25, 0.5, 0.625, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0, 16.0, 28.0, 48.0, 80.0];

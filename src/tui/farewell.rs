@@ -1,8 +1,9 @@
 //! The few lines that stay in the terminal once the screen has closed.
 
 use super::model::Model;
-use super::words::{self, one_line, wrapped};
+use super::words::{self, wrapped};
 use crate::event::Summary;
+use crate::text::one_line;
 use crate::text::words::counted;
 
 const MOST_OVERS: usize = 5;

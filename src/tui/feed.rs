@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use anyhow::Result;
+use cbmon_dsp::Artefact;
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::dial::Dial;
 use super::model::Sweep;
-use super::sound::{Heard, Listener};
+use crate::audio::{Heard, Listener};
+use crate::dial::Dial;
 use crate::event::{Event, Gap, Setup};
 use crate::pipeline::{Sink, View};
 use crate::rules::{Judge, Transmission};
@@ -45,6 +46,8 @@ pub enum Update {
     Interrupted,
     Ended(Box<Transmission>),
     Gap(Gap),
+    /// It has a description.
+    Interference(Box<Artefact>),
     Notice(String),
     Trouble(Option<String>),
     Finished,
@@ -172,6 +175,9 @@ impl Sink for Feed {
             }
             Event::Gap(gap) => self.send(Update::Gap(gap.clone())),
             Event::Summary(_) => self.send(Update::Finished),
+            Event::Artefact(artefact) if artefact.description.is_some() => {
+                self.send(Update::Interference(artefact.clone().into()))
+            }
             Event::Artefact(_) => {}
         }
         Ok(())

@@ -2,6 +2,8 @@
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
+use crate::station::log::Decision;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tab {
     #[default]
@@ -39,6 +41,9 @@ pub enum Action {
     Pause,
     Enter,
     Scan,
+    PlayAgain,
+    CatchUp,
+    Decide(Decision),
     NextMode,
     NextSquelch,
     Volume(isize),
@@ -101,6 +106,10 @@ pub fn action_of(key: KeyEvent) -> Option<Action> {
         Char(' ') => Pause,
         KeyCode::Enter => Enter,
         Char('s') => Scan,
+        Char('r') => PlayAgain,
+        Char('R') => CatchUp,
+        Char('y') => Decide(Decision::Confirmed),
+        Char('d') => Decide(Decision::Dismissed),
         Char('m') => NextMode,
         Char('u') => NextSquelch,
         Char('v') => Volume(-1),

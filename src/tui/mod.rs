@@ -5,7 +5,6 @@
 
 mod app;
 mod axis;
-mod dial;
 mod farewell;
 mod feed;
 mod filter;
@@ -26,7 +25,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use crossbeam_channel::Receiver;
 
+use crate::audio::Shelf;
 use crate::pipeline::{Pipeline, Remote};
+use crate::station::Archive;
 use app::App;
 use feed::{Feed, Update};
 use model::Model;
@@ -58,8 +59,17 @@ pub struct ScreenArgs {
     pub playback: Option<Playback>,
 }
 
+/// What the screen may use of the station.
+#[derive(Default)]
+pub struct StationAccess {
+    pub shelf: Option<Shelf>,
+    pub archive: Option<Archive>,
+    /// Says where the page is.
+    pub announcement: Option<String>,
+}
+
 /// Runs the pipeline behind the screen, until the input ends, the user quits or a signal comes.
-pub fn show(mut pipeline: Pipeline, args: &ScreenArgs) -> Result<()> {
+pub fn show(mut pipeline: Pipeline, args: &ScreenArgs, station: StationAccess) -> Result<()> {
     let (sound, listener) = Sound::new();
     let (feed, updates) = Feed::new(listener);
     pipeline.add_sink(Box::new(feed));
@@ -69,6 +79,8 @@ pub fn show(mut pipeline: Pipeline, args: &ScreenArgs) -> Result<()> {
     let Ok(Update::Started(setup, judge)) = updates.recv() else { return join().map(drop) };
 
     let mut app = App::new(Model::new(*setup, *judge), args);
+    station.announcement.iter().for_each(|text| app.model.notice(text));
+    app.station = station;
     let shown = attend(&mut app, sound, &updates, &remote, Theme::detect(args.color, args.ascii));
     remote.stop();
     updates.iter().for_each(|update| app.model.take(update));
@@ -86,7 +98,7 @@ fn attend(app: &mut App, mut sound: Sound, updates: &Receiver<Update>, remote: &
     while !app.quitting && !app.model.finished && !remote.stopping() && screen.is_open() {
         updates.try_iter().take(updates.len()).for_each(|update| app.model.take(update));
         app.tick();
-        if let Err(error) = sound.follow(&app.listening) {
+        if let Err(error) = sound.follow(&app.listening, &mut app.replay) {
             app.sound_failed(&error);
         }
         screen.draw(app.take_bell(), |buffer| panels::draw(app, &theme, buffer))?;

@@ -1,17 +1,11 @@
 //! Times, modes and settings as the screen words them.
 
-use cbmon_dsp::Mode;
+use cbmon_dsp::{DataKind, Mode};
 use unicode_width::UnicodeWidthStr;
 
-use super::sound::{Listening, Squelch};
+use crate::audio::{Listening, Squelch};
 use crate::rules::{Transmission, Verdict};
 use crate::source::{InputInfo, utc_at};
-use crate::text::printable;
-
-/// Text from outside, made safe for one line of the screen.
-pub fn one_line(text: &str) -> String {
-    printable(&text.replace('\n', " "))
-}
 
 /// Breaks text between words into lines of at most `width`, and a longer word anywhere.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
@@ -76,6 +70,17 @@ pub fn sign(verdict: Option<Verdict>) -> &'static str {
         Some(Verdict::Info) => "i",
         None => " ",
     }
+}
+
+/// What was heard in an over, beyond its mode.
+pub fn content(transmission: &Transmission) -> Option<String> {
+    let speech = transmission.speech.filter(|&speech| speech || transmission.mode.is_voice());
+    let parts = [
+        transmission.data_kind.map(DataKind::title),
+        speech.map(|speech| if speech { "speech" } else { "no speech" }),
+        (transmission.co_channel == Some(true)).then_some("doubled"),
+    ];
+    Some(parts.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
 }
 
 pub fn tone(transmission: &Transmission) -> Option<String> {

@@ -7,3 +7,4 @@ mod scene;
 mod screen;
 mod station;
 mod support;
+mod visitor;

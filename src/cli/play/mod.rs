@@ -5,10 +5,12 @@ mod survey;
 
 use std::path::PathBuf;
 
-use super::session::{self, MonitorArgs};
+use super::session::{self, MonitorArgs, ViewerArgs};
+use crate::pipeline::Pipeline;
 use crate::rules::Judge;
 use crate::source::recording::{self, RecordingArgs};
-use crate::tui::{Playback, ScreenArgs};
+use crate::station::Audience;
+use crate::tui::Playback;
 pub use paced::Paced;
 use survey::Survey;
 
@@ -31,21 +33,24 @@ pub struct Args {
     #[command(flatten)]
     monitor: MonitorArgs,
     #[command(flatten)]
-    screen: ScreenArgs,
+    viewers: ViewerArgs,
 }
 
-pub fn run(Args { file, recording, mut monitor, mut screen }: Args) -> anyhow::Result<()> {
+pub fn run(Args { file, recording, mut monitor, mut viewers }: Args) -> anyhow::Result<()> {
     let judge = Judge::new(&monitor.rules)?;
     let source = recording::open(&file, &recording)?;
     let can_seek = source.info().end_s.is_some() && file.as_os_str() != "-";
     let (player, stop) = (Paced::new(source), session::stop_on_signals()?);
     if !can_seek || !session::shows_screen(&monitor) {
-        return session::watch(Box::new(player), judge, stop, &monitor, &screen);
+        return session::watch(Box::new(player), judge, stop, &monitor, &viewers);
     }
-    let playback = screen.playback.insert(Playback::default()).clone();
+    let playback = viewers.screen.playback.insert(Playback::default()).clone();
     // The survey keeps the log, and the player, which may go over a stretch twice, keeps none.
-    let station = std::mem::take(&mut monitor.station);
-    let survey = Survey::start(recording::open(&file, &recording)?, judge.clone(), &station, playback.clone())?;
-    let watched = session::watch(Box::new(player.steered_by(playback)), judge, stop, &monitor, &screen);
+    let station = monitor.station.take();
+    let audience = Audience { replays: false, browses: viewers.web.is_wanted() };
+    let survey =
+        Survey::start(recording::open(&file, &recording)?, judge.clone(), &station, audience, playback.clone())?;
+    let watched = Pipeline::new(Box::new(player.steered_by(playback)), judge, stop)
+        .and_then(|pipeline| session::watch_beside(survey.station.archive(), pipeline, &monitor, &viewers));
     watched.and(survey.finish())
 }

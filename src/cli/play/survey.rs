@@ -12,7 +12,7 @@ use crate::event::Event;
 use crate::pipeline::{Pipeline, Remote, Sink};
 use crate::rules::Judge;
 use crate::source::Source;
-use crate::station::{ProductArgs, Station, StationArgs};
+use crate::station::{Audience, ProductArgs, Station, StationArgs};
 use crate::tui::{Mark, Playback};
 
 struct Marker(Playback);
@@ -39,13 +39,19 @@ impl Sink for Marker {
 pub struct Survey {
     remote: Remote,
     run: JoinHandle<Result<()>>,
-    station: Station,
+    pub station: Station,
 }
 
 impl Survey {
-    pub fn start(source: Box<dyn Source>, judge: Judge, station: &StationArgs, playback: Playback) -> Result<Self> {
+    pub fn start(
+        source: Box<dyn Source>,
+        judge: Judge,
+        station: &StationArgs,
+        audience: Audience,
+        playback: Playback,
+    ) -> Result<Self> {
         let mut pipeline = Pipeline::new(source, judge, Arc::default())?;
-        let mut station = Station::open(station, &ProductArgs::default())?;
+        let mut station = Station::open_for(audience, station, &ProductArgs::default())?;
         station.sinks()?.into_iter().for_each(|sink| pipeline.add_sink(sink));
         pipeline.add_sink(Box::new(Marker(playback.clone())));
         let remote = pipeline.remote();

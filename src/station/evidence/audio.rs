@@ -1,16 +1,13 @@
 //! The sound of a clip.
 
 use std::f64::consts::{PI, TAU};
-use std::io::Cursor;
 
-use anyhow::Result;
 use cbmon_dsp::{Demodulator, Mode};
 use num_complex::{Complex32, Complex64};
 
 use super::capture::SAMPLES_A_TICK;
+use crate::audio::{narrowed, pcm};
 
-/// The demodulator passes nothing above 3 kHz or so, so every second sample of it will do.
-pub const AUDIO_RATE_HZ: u32 = Demodulator::SAMPLE_RATE_HZ / 2;
 /// At 48 kS/s the filter falls to -53 dB within 2.5 kHz, which keeps the adjacent channels out.
 const TAPS: usize = 63;
 const HALF_TRANSITION_HZ: f64 = 1.2e3;
@@ -34,22 +31,7 @@ pub fn demodulate(samples: &[Complex32], sample_rate_hz: f64, offset_hz: f64, mo
     });
     let mut audio = Vec::new();
     demodulator.push(&baseband.collect::<Vec<_>>(), &mut audio);
-    audio.iter().step_by(2).map(|sample| (sample * f32::from(i16::MAX)) as i16).collect()
-}
-
-fn narrowed(value: Complex64) -> Complex32 {
-    Complex32::new(value.re as f32, value.im as f32)
-}
-
-/// The content of a WAV file.
-pub fn wav(audio: &[i16]) -> Result<Vec<u8>> {
-    let (sample_rate, sample_format) = (AUDIO_RATE_HZ, hound::SampleFormat::Int);
-    let mut file = Cursor::new(Vec::new());
-    let spec = hound::WavSpec { channels: 1, sample_rate, bits_per_sample: 16, sample_format };
-    let mut writer = hound::WavWriter::new(&mut file, spec)?;
-    audio.iter().try_for_each(|&sample| writer.write_sample(sample))?;
-    writer.finalize()?;
-    Ok(file.into_inner())
+    pcm(&audio).collect()
 }
 
 #[cfg(test)]

@@ -6,8 +6,9 @@ use anyhow::Result;
 use cbmon_dsp::Mode;
 use sha2::{Digest, Sha512};
 
-use super::audio::{demodulate, wav};
+use super::audio::demodulate;
 use super::capture::Excerpt;
+use crate::audio::wav;
 use crate::event::Setup;
 use crate::rules::{Transmission, Verdict};
 use crate::source::recording::SigmfWriter;
@@ -43,13 +44,7 @@ impl Clip {
 
     /// Its path from the log's folder, less the extension. The run and the id make it unique.
     pub fn name(&self, run: i64) -> String {
-        let Transmission { id, start_s, start_utc, frequency_hz, mode, .. } = &self.transmission;
-        let time = match start_utc {
-            Some(utc) => utc.strftime("%Y-%m-%d/%Y%m%dT%H%M%SZ").to_string(),
-            None => format!("run-{run}/at{start_s:06.0}"),
-        };
-        let so_far = if self.unfinished { "_so-far" } else { "" };
-        format!("{FOLDER}/{time}_{:.0}_{}_{run}-{id}{so_far}", frequency_hz / 1e3, mode.name())
+        format!("{FOLDER}/{}{}", stem(&self.transmission, run), if self.unfinished { "_so-far" } else { "" })
     }
 
     /// The extension and the content of each file.
@@ -108,6 +103,16 @@ impl Clip {
         annotation["cbmon:transmission"] = serde_json::to_value(transmission)?;
         Ok(meta)
     }
+}
+
+/// The day's folder and the name of a transmission's files.
+pub fn stem(transmission: &Transmission, run: i64) -> String {
+    let Transmission { id, start_s, start_utc, frequency_hz, mode, .. } = transmission;
+    let time = match start_utc {
+        Some(utc) => utc.strftime("%Y-%m-%d/%Y%m%dT%H%M%SZ").to_string(),
+        None => format!("run-{run}/at{start_s:06.0}"),
+    };
+    format!("{time}_{:.0}_{}_{run}-{id}", frequency_hz / 1e3, mode.name())
 }
 
 fn command_that_reproduces(name: &str, setup: &Setup) -> Option<String> {

@@ -3,6 +3,8 @@
 mod audio;
 mod capture;
 mod clip;
+mod keeper;
+mod overs;
 mod store;
 mod verify;
 
@@ -10,8 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 
-pub use audio::{AUDIO_RATE_HZ, wav};
 pub use clip::{AUDIO, DATA, META, band_hz, label};
+pub use keeper::AudioKeeper;
+pub use overs::{kept_audio, sound_file};
 pub use store::Store;
 pub use verify::{checksums, read_verified, verify};
 

@@ -14,7 +14,7 @@ use super::clip::{AUDIO, Clip, DATA, META, hex};
 use super::verify::inside;
 use crate::event::Setup;
 use crate::station::health::{Health, lock};
-use crate::station::log::{SAME_STATION_HZ, SharedWriter};
+use crate::station::log::{SAME_STATION_HZ, SharedWriter, is_confirmed};
 use crate::text::words::size;
 
 /// Clips leave the log this much of the disk, which lasts it a week or so, but at most a tenth.
@@ -29,7 +29,7 @@ pub struct Store {
 }
 
 /// A clip on the disk.
-struct Kept {
+pub(super) struct Kept {
     id: i64,
     name: String,
     bytes: u64,
@@ -58,7 +58,7 @@ impl Store {
     }
 
     /// The log is held only for this long, since events must not wait for a clip's files.
-    fn transact<T>(&self, work: impl FnOnce(&Connection, i64) -> Result<T>) -> Result<T> {
+    pub(super) fn transact<T>(&self, work: impl FnOnce(&Connection, i64) -> Result<T>) -> Result<T> {
         let mut writer = lock(&self.writer);
         let (connection, run) = writer.database()?;
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
@@ -77,7 +77,9 @@ impl Store {
             let mut hashes = Vec::new();
             for (extension, content) in &files {
                 let path = format!("{name}.{extension}");
-                self.write(&path, content).with_context(|| format!("cannot write {path}"))?;
+                self.write(&path, content)
+                    .and_then(|file| file.sync_all())
+                    .with_context(|| format!("cannot write {path}"))?;
                 hashes.push((path, hex(&Sha256::digest(content))));
             }
             // The files come first, so that the log never names one that a crash left unwritten.
@@ -94,22 +96,23 @@ impl Store {
         Ok(())
     }
 
-    fn write(&self, path: &str, content: &[u8]) -> std::io::Result<()> {
+    pub(super) fn write(&self, path: &str, content: &[u8]) -> std::io::Result<std::fs::File> {
         let path = self.folder.join(path);
         path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
         let mut file = std::fs::File::create(path)?;
         file.write_all(content)?;
-        file.sync_all()
+        Ok(file)
     }
 
     /// The quota costs the oldest clips that are no graver than the new one. A full disk costs only lawful ones.
-    fn make_room(&self, bytes: u64, gravity: i64, twins: &[Kept]) -> Result<()> {
+    pub(super) fn make_room(&self, bytes: u64, gravity: i64, twins: &[Kept]) -> Result<()> {
         if let Some(quota_bytes) = self.quota_bytes {
-            let sql = "SELECT coalesce(sum(bytes), 0) FROM clips WHERE lost IS NULL";
+            let sql = "SELECT coalesce(sum(bytes), 0) + (SELECT bytes FROM audio_total) FROM clips WHERE lost IS NULL";
             let used: i64 = self.transact(|connection, _| Ok(connection.query_row(sql, [], |row| row.get(0))?))?;
             let replaced: u64 = twins.iter().map(|twin| twin.bytes).sum();
             let quota = format!("the quota of {}", size(quota_bytes));
-            if !self.free((used as u64 + bytes).saturating_sub(quota_bytes + replaced), gravity, twins, &quota)? {
+            let lacking = (used as u64 + bytes).saturating_sub(quota_bytes + replaced);
+            if bytes > quota_bytes || !self.free(lacking, gravity, twins, &quota)? {
                 bail!("{quota} has no room for its {}: raise --quota", size(bytes));
             }
         }
@@ -117,20 +120,25 @@ impl Store {
         let reserve_bytes = RESERVE_BYTES.min(disk.f_blocks * disk.f_frsize / 10);
         let lacking = (bytes + reserve_bytes).saturating_sub(disk.f_bavail * disk.f_frsize);
         // Some network file systems state no size at all.
-        if disk.f_blocks > 0 && !self.free(lacking, 0, twins, "the disk")? {
+        if disk.f_blocks > 0 && !self.free(lacking, gravity.min(0), twins, "the disk")? {
             bail!("the disk is full");
         }
         Ok(())
     }
 
     /// Removes `bytes` of clips up to `gravity` to keep within `limit`; or none, if they do not come to so much.
+    /// The audio of overs goes before any clip, and what holds a confirmed finding never.
     fn free(&self, bytes: u64, gravity: i64, spared: &[Kept], limit: &str) -> Result<bool> {
+        let bytes = self.free_audio(bytes)?;
         if bytes == 0 {
             return Ok(true);
         }
         let removed = self.transact(|connection, _| {
-            let sql =
-                format!("SELECT {} FROM clips WHERE lost IS NULL AND gravity <= ? ORDER BY gravity, id", Kept::COLUMNS);
+            let sql = format!(
+                "SELECT {} FROM clips WHERE lost IS NULL AND gravity <= ? AND NOT {} ORDER BY gravity, id",
+                Kept::COLUMNS,
+                is_confirmed("clips")
+            );
             let mut oldest = connection.prepare_cached(&sql)?;
             let mut oldest = oldest.query_map([gravity], Kept::read)?;
             let (mut chosen, mut freed) = (Vec::new(), 0);

@@ -10,7 +10,7 @@ use std::path::Path;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::log::{Log, Run};
+use super::log::{Log, Run, with_reviews};
 use super::period::Period;
 use crate::event::Event;
 use crate::source::utc_at;
@@ -71,7 +71,7 @@ fn json_lines(run: &Run<'_>, time_s: &Range<f64>, output: &mut impl Write) -> Re
     };
     write(json!({"type": "run", "ended_cleanly": run.ended_cleanly}), run.setup.clone())?;
     run.each_transmission(time_s, |transmission, unfinished| {
-        write(serde_json::to_value(Event::Transmission(transmission.into()))?, json!({"unfinished": unfinished}))
+        write(with_reviews(run.connection, run.id, &transmission)?, json!({"unfinished": unfinished}))
     })?;
     run.each_artefact(time_s, |artefact| write(json!({"type": "artefact"}), artefact.into()))?;
     gaps.into_iter().try_for_each(|gap| {

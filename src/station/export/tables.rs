@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::Selected;
-use crate::station::log::MINUTE_S;
+use crate::station::log::{MINUTE_S, reviews};
 use crate::station::occupancy::Cell;
 use crate::station::period::format_utc;
 use crate::text::printable;
@@ -15,7 +15,7 @@ use crate::text::quantity::rounded;
 const TRANSMISSION_COLUMNS: &str = "station run id start_utc start_s end_s duration_s channel label frequency_hz \
     frequency_uncertainty_hz mode confidence power_dbfs pep_dbfs snr_db deviation_hz am_depth bandwidth_hz ctcss_hz \
     dcs power_dbm s_units field_dbuv_m erp_w erp_at_least_w erp_uncertainty_db overload unfinished verdict findings \
-    messages clip input speech co_channel carrier_found data_kind";
+    messages clip input speech co_channel carrier_found data_kind review reviews";
 const OCCUPANCY_COLUMNS: &str = "station run start_utc start_s step_s channel label frequency_hz excluded \
     observed_s occupied_s occupancy noise_dbfs";
 
@@ -80,6 +80,14 @@ pub fn transmissions(runs: &[Selected<'_>], output: &mut impl Write) -> Result<(
             row["clip"] =
                 json!(run.clip(transmission.id as i64)?.filter(|clip| clip.lost.is_none()).map(|clip| clip.name));
             row["input"] = json!(run.input);
+            let (mut standing, mut all) = (Vec::new(), Vec::new());
+            for finding in findings {
+                let (kind, reviews) =
+                    (finding.kind.name(), reviews(run.connection, run.id, transmission.id, finding.kind)?);
+                standing.extend(reviews.last().map(|review| format!("{kind}:{}", review.decision.name())));
+                all.extend(reviews.iter().map(|review| format!("{kind} {}", review.sentence())));
+            }
+            (row["review"], row["reviews"]) = (json!(standing.join(" ")), json!(all.join(" | ")));
             sheet.row(&row)
         })?;
     }

@@ -9,7 +9,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 pub const FILE_NAME: &str = "cbmon.sqlite";
 /// Entry `n` takes a log from schema version `n` to `n + 1`. One that was released is never edited.
-const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql")];
 /// "CBmn", so that another program's database is never taken for a log.
 const APPLICATION_ID: i64 = 0x4342_6d6e;
 /// Another monitor that shares the folder holds the lock for milliseconds.

@@ -13,8 +13,9 @@ use super::findings::Case;
 use super::html::{Html, data_url, definitions, html};
 use super::phrases::{Clock, decibels, figure, megahertz, mode_title};
 use super::survey::{Part, Survey};
+use crate::audio::{AUDIO_RATE_HZ, wav};
 use crate::rules::{Finding, Kind, Transmission};
-use crate::station::evidence::{AUDIO, AUDIO_RATE_HZ, DATA, META, read_verified, wav};
+use crate::station::evidence::{AUDIO, DATA, META, read_verified};
 use crate::station::log::LoggedClip;
 use crate::text::words::duration;
 
@@ -53,13 +54,14 @@ pub fn exhibit(number: usize, survey: &Survey<'_>, case: &Case, kind: Kind, styl
     };
     let (media, source) = evidence.map_or_else(|why| (None, why), |(media, source)| (Some(media), source));
     Ok(html!(
-        "<article class=\"exhibit {}\"><h4><span>Exhibit {} · {}</span><small>{}</small></h4><p class=message>{}</p>\
+        "<article class=\"exhibit {}\"><h4><span>Exhibit {} · {}</span><small>{}</small></h4><p class=message>{}</p>{}\
          <div class=body>{}<div class=numbers>{}</div></div><p class=source><b>Rule:</b> {}</p>{}</article>\n",
         finding.verdict.name(),
         number.to_string(),
         place,
         when,
         finding.message,
+        super::reviews::of_finding(&part.run, transmission.id, kind, finding.verdict)?,
         media,
         definitions(numbers(&transmission, finding)),
         finding.rule,

@@ -19,7 +19,9 @@ const RASTER_HZ: f64 = 5e3;
 
 const FINDINGS: &str =
     "SELECT kind, verdict, number, start_s, end_s, slot, frequency_hz, snr_db, measured, \"limit\", unit,
-        EXISTS (SELECT 1 FROM clips WHERE clips.run = ?1 AND clips.number = transmissions.number AND lost IS NULL)
+        EXISTS (SELECT 1 FROM clips WHERE clips.run = ?1 AND clips.number = transmissions.number AND lost IS NULL),
+        coalesce((SELECT iif(decision = 'confirmed', 1, -1) FROM standing_reviews AS review
+            WHERE review.run = ?1 AND review.number = transmissions.number AND review.kind = findings.kind), 0)
     FROM transmissions CROSS JOIN findings ON transmissions.id = transmission
     WHERE run = ?1 AND end_s > ?2 AND start_s < ?3";
 
@@ -29,8 +31,9 @@ pub struct Case {
     /// Among the survey's parts.
     pub part: usize,
     pub number: i64,
-    /// Whether it has a clip, how far it is beyond the limit, and its SNR: the greatest is shown first.
-    merit: (bool, f64, f64),
+    /// Its review (1 confirmed, -1 dismissed), whether it has a clip, how far it is beyond the limit, and its SNR:
+    /// the greatest is shown first.
+    merit: (i8, bool, f64, f64),
 }
 
 /// The findings of one kind and verdict on one frequency at one station.
@@ -121,7 +124,8 @@ impl Findings {
             {
                 group.worst = Some((excess, measured, row.get::<_, Option<String>>(10)?.unwrap_or_default()));
             }
-            let merit = (row.get(11)?, excess.unwrap_or(0.0), row.get::<_, Option<f64>>(7)?.unwrap_or(0.0));
+            let merit =
+                (row.get(12)?, row.get(11)?, excess.unwrap_or(0.0), row.get::<_, Option<f64>>(7)?.unwrap_or(0.0));
             let rank = group.cases.partition_point(|case| case.merit >= merit);
             group.cases.insert(rank, Case { part: part_index, number, merit });
             group.cases.truncate(MOST_EXHIBITS);

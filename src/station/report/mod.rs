@@ -7,6 +7,7 @@ mod findings;
 mod html;
 mod page;
 mod phrases;
+mod reviews;
 mod summary;
 mod survey;
 #[cfg(test)]
@@ -53,6 +54,11 @@ pub fn report(folders: &[PathBuf], options: &Options, output: &Path) -> Result<(
     let mut seen = BTreeSet::new();
     logs.retain(|log| seen.insert(log.folder.join(".").canonicalize().unwrap_or(log.folder.clone())));
     save(&compose(&logs, options, &Extras { runs: None, waterfalls: None, clips_are_kept: true })?, output)
+}
+
+/// The report on one log, for a download.
+pub fn text(log: Log, options: &Options) -> Result<String> {
+    Ok(compose(&[log], options, &Extras { runs: None, waterfalls: None, clips_are_kept: true })?.as_str().into())
 }
 
 /// `analyze --report`.

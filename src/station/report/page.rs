@@ -9,12 +9,13 @@ use super::exhibit::{ExhibitStyle, exhibit, has_figures, quantity};
 use super::findings::{Findings, Group};
 use super::html::{Html, cells, definitions, html, table};
 use super::phrases::{Clock, kind_title, list, megahertz, verdict_title};
+use super::reviews::Reviews;
 use super::summary::summary;
 use super::survey::{Survey, hull};
 use super::usage::usage;
 use super::{Extras, Options};
+use crate::audio::AUDIO_RATE_HZ;
 use crate::rules::Kind;
-use crate::station::evidence::AUDIO_RATE_HZ;
 use crate::text::words::{counted, duration, thousands};
 
 const DEFAULT_TITLE: &str = "CB band monitoring report";
@@ -54,7 +55,9 @@ const TERMS: [(&str, &str); 8] = [
 
 pub fn page(surveys: &[Survey<'_>], options: &Options, extras: &Extras, undated_runs: u64) -> Result<Html> {
     let findings = Findings::gather(surveys)?;
-    let mut sections = vec![("summary".to_owned(), "Summary".to_owned(), summary(surveys, &findings, undated_runs)?)];
+    let reviews = Reviews::gather(surveys)?;
+    let summary = summary(surveys, &findings, reviews.in_short(), undated_runs)?;
+    let mut sections = vec![("summary".to_owned(), "Summary".to_owned(), summary)];
     sections.extend(extras.waterfalls.clone().map(|waterfalls| ("waterfall".into(), "Waterfall".into(), waterfalls)));
     let title = |topic: &str, survey: &Survey<'_>| {
         if surveys.len() > 1 { format!("{topic}: {}", survey.name) } else { topic.into() }
@@ -63,6 +66,7 @@ pub fn page(surveys: &[Survey<'_>], options: &Options, extras: &Extras, undated_
         sections.push((format!("station-{index}"), title("Use of the band", survey), usage(index, survey, &findings)?));
     }
     sections.push(("findings".into(), "Findings".into(), findings_section(surveys, &findings, options, extras)?));
+    sections.extend(reviews.section().map(|section| ("review".into(), "Review".into(), section)));
     for (index, survey) in surveys.iter().enumerate() {
         sections.push((format!("conditions-{index}"), title("How it was measured", survey), conditions(survey)?));
     }

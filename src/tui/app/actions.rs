@@ -1,10 +1,10 @@
 //! What each action does.
 
 use super::{App, OCCUPANCY_PERIODS_S, WATERFALL_SCALES};
+use crate::audio::{Listening, Target};
 use crate::source::{Control, InputKind};
 use crate::tui::Mark;
 use crate::tui::keys::{Action, Tab, cycled, stepped};
-use crate::tui::sound::{Listening, Target};
 use crate::tui::words;
 
 /// Lines of the waterfall that one key press scrolls by: two rows of the terminal.
@@ -23,6 +23,7 @@ impl App {
         match action {
             Action::Quit => self.quitting = true,
             Action::Help => (self.help, self.scroll, self.typing) = (true, 0, false),
+            Action::Back if !self.typing && self.replay.over().is_some() => self.replay.skip(),
             Action::Back => self.back(),
             Action::Show(tab) => self.show(tab),
             Action::StepTab(steps) => self.show(cycled(&Tab::ALL, self.tab, steps)),
@@ -41,6 +42,9 @@ impl App {
             Action::Enter if self.tab == Tab::Findings => self.go_to_inspected(),
             Action::Enter => self.toggle_target(Target::Spot(self.selected)),
             Action::Scan => self.toggle_target(Target::Scan),
+            Action::PlayAgain => self.play_again(),
+            Action::CatchUp => self.toggle_catch_up(),
+            Action::Decide(decision) => self.begin_review(decision),
             Action::NextMode => self.adjust_sound(Listening::next_mode),
             Action::NextSquelch => self.adjust_sound(Listening::next_squelch),
             Action::Volume(steps) => self.adjust_sound(|listening| listening.step_volume(steps)),

@@ -1,6 +1,8 @@
 //! What the user has chosen to see and hear.
 
 mod actions;
+mod replay;
+mod review;
 mod transport;
 
 use std::time::{Duration, Instant};
@@ -10,14 +12,16 @@ use ratatui::crossterm::event::{
 };
 use ratatui::layout::Rect;
 
-use super::ScreenArgs;
 use super::axis::Viewport;
 use super::filter::Filter;
 use super::keys::{Action, Tab, action_of};
 use super::model::{Model, Over};
-use super::sound::{Listening, Target};
-use super::words::one_line;
+use super::sound::Replay;
+use super::{ScreenArgs, StationAccess};
+use crate::audio::{Listening, Target};
 use crate::source::Control;
+use crate::text::one_line;
+use review::{Decisions, Draft};
 use transport::Transport;
 
 /// Rows of 0.1 s to a line of the waterfall.
@@ -70,6 +74,10 @@ pub struct App {
     /// Lines that the help, status or occupancy view is scrolled by.
     pub scroll: usize,
     pub listening: Listening,
+    pub replay: Replay,
+    pub station: StationAccess,
+    pub draft: Option<Draft>,
+    pub decisions: Option<Decisions>,
     pub transport: Transport,
     pub bell: bool,
     pub notice: Option<Notice>,
@@ -104,6 +112,10 @@ impl App {
                 target: if args.scan { Target::Scan } else { Target::Nothing },
                 ..Listening::default()
             },
+            replay: Replay::default(),
+            station: StationAccess::default(),
+            draft: None,
+            decisions: None,
             transport: Transport::new(args.playback.clone()),
             bell: args.bell,
             notice: None,
@@ -126,6 +138,8 @@ impl App {
         if self.awaiting_finding {
             self.act(Action::NextFinding);
         }
+        self.catch_up();
+        self.look_up_decisions();
         self.notice.take_if(|notice| notice.since.elapsed() > notice.reading_time());
         for text in std::mem::take(&mut self.model.unread) {
             match self.notice.as_mut().filter(|notice| notice.since.elapsed() < TOGETHER) {
@@ -140,7 +154,7 @@ impl App {
     }
 
     pub fn sound_failed(&mut self, error: &anyhow::Error) {
-        self.listening.target = Target::Nothing;
+        (self.listening.target, self.replay) = (Target::Nothing, Replay::default());
         let text = one_line(&format!("No sound: {}.", format!("{error:#}").trim_end_matches('.')));
         self.model.record(self.model.now.time_s, text.clone());
         self.say(text);
@@ -171,8 +185,10 @@ impl App {
 
     pub fn handle(&mut self, event: &Event) {
         match event {
-            Event::Key(key) if key.kind != KeyEventKind::Release => self.press(*key),
-            Event::Mouse(mouse) => self.point(*mouse),
+            Event::Key(key) if key.kind == KeyEventKind::Release => {}
+            Event::Key(key) if self.draft.is_some() => self.type_note(*key),
+            Event::Key(key) => self.press(*key),
+            Event::Mouse(mouse) if self.draft.is_none() => self.point(*mouse),
             _ => {}
         }
     }

@@ -8,17 +8,19 @@ mod waterfall;
 
 use std::collections::VecDeque;
 
+use cbmon_dsp::Artefact;
+
 pub use history::{Over, Totals};
 pub use occupancy::Load;
 pub use sweep::{Sweep, dbfs};
 pub use waterfall::ROW_S;
 
-use super::dial::{Dial, SPACING_HZ};
 use super::feed::{Now, Update};
-use super::words::one_line;
+use crate::dial::{Dial, SPACING_HZ};
 use crate::event::Setup;
 use crate::rules::{Judge, Transmission};
 use crate::source::InputKind;
+use crate::text::one_line;
 use history::History;
 use occupancy::Occupancy;
 use waterfall::Waterfall;
@@ -53,6 +55,8 @@ pub struct Model {
     pub unread: Vec<String>,
     pub trouble: Option<String>,
     pub gaps: u64,
+    /// The latest of each cause, the newest last.
+    pub interference: Vec<Artefact>,
     /// Set when a transmission is first flagged.
     pub alarm: bool,
     pub finished: bool,
@@ -79,6 +83,7 @@ impl Model {
             unread: Vec::new(),
             trouble: None,
             gaps: 0,
+            interference: Vec::new(),
             alarm: false,
             finished: false,
             peak: 0.0,
@@ -108,6 +113,12 @@ impl Model {
             Update::Gap(gap) => {
                 let text = format!("Not observed for {:.1} s: {}.", gap.end_s - gap.start_s, one_line(&gap.cause));
                 self.gaps += u64::from(self.record(gap.start_s, text));
+            }
+            Update::Interference(artefact) => {
+                if self.interference.extract_if(.., |old| old.cause == artefact.cause).count() == 0 {
+                    self.notice(&format!("Interference: {}.", artefact.description.as_deref().unwrap_or_default()));
+                }
+                self.interference.push(*artefact);
             }
             Update::Notice(text) => self.notice(&text),
             Update::Trouble(cause) => {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 use super::spans::Spans;
+use crate::dial::Dial;
 use crate::rules::{Transmission, Verdict};
 use crate::source::covers;
-use crate::tui::dial::Dial;
 
 /// Seconds to a bin, and how many bins are kept: 10 minutes, 10 hours and 25 days.
 const TIERS: [(u32, usize); 3] = [(1, 600), (60, 600), (3600, 600)];

@@ -1,7 +1,7 @@
 //! A spectrum, a byte to a bin.
 
+use crate::dial::{Dial, SPACING_HZ};
 use crate::tui::axis::Axis;
-use crate::tui::dial::{Dial, SPACING_HZ};
 
 /// Pairs of the analyzer's bins make 125 Hz, which is as fine as the closest zoom.
 const BINS_JOINED: usize = 2;

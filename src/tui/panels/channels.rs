@@ -6,8 +6,8 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, part};
 use super::pieces;
+use crate::dial::Use;
 use crate::tui::app::App;
-use crate::tui::dial::Use;
 use crate::tui::keys::Action;
 use crate::tui::theme;
 

@@ -10,12 +10,13 @@ use ratatui::text::{Line, Span};
 use super::canvas::{Canvas, below, part, row};
 use super::{pieces, station};
 use crate::rules::Finding;
+use crate::text::one_line;
 use crate::text::words::counted;
 use crate::tui::app::App;
 use crate::tui::keys::Action;
 use crate::tui::model::Over;
 use crate::tui::theme;
-use crate::tui::words::{self, one_line, wrapped};
+use crate::tui::words::{self, wrapped};
 
 /// From this height on, the small panel has room for each finding's sentence.
 const SENTENCES_HEIGHT: u16 = 8;
@@ -145,7 +146,8 @@ fn entry(app: &App, over: &Over, chosen: bool, width: u16) -> Line<'static> {
             spans.push(format!("{:padding$}  {}", "", one_line(&finding.message)).fg(theme::DIM));
         }
     } else {
-        spans.extend(words::tone(station).map(|tone| tone.fg(theme::DIM)));
+        let remarks: Vec<_> = [words::content(station), words::tone(station)].into_iter().flatten().collect();
+        spans.push(remarks.join(", ").fg(theme::DIM));
     }
     Line::from(spans)
 }
@@ -167,6 +169,9 @@ fn draw_detail(canvas: &mut Canvas, app: &App, over: &Over, place: &str, area: R
     for finding in &findings {
         let heading = format!("{}: {}", finding.verdict.name(), finding.kind.name().replace('_', " "));
         lines.push(Line::from(heading.fg(theme::verdict_color(Some(finding.verdict))).bold()));
+        let decisions = app.decisions.iter().filter(|known| known.id == over.transmission.id);
+        let standing = decisions.flat_map(|known| &known.reviews).rfind(|(kind, _)| *kind == finding.kind);
+        lines.extend(standing.into_iter().flat_map(|(_, review)| paragraph(&review.sentence(), theme::ACCENT)));
         lines.extend(paragraph(&finding.message, theme::TEXT));
         lines.extend(paragraph(&format!("Rule: {}", finding.rule), theme::DIM));
     }

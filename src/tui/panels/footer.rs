@@ -6,9 +6,10 @@ use ratatui::text::Line;
 use ratatui::widgets::{Clear, Widget};
 
 use super::canvas::{Canvas, below, indented, part};
+use crate::audio::Target;
+use crate::station::log::Decision;
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
-use crate::tui::sound::Target;
 use crate::tui::theme;
 use crate::tui::words::wrapped;
 
@@ -23,6 +24,8 @@ fn hints(app: &App) -> Vec<Hint> {
     let listen = ("Enter", if hears_selected { "mute" } else { "listen" }, Action::Enter);
     let scan = ("s", if app.listening.target == Target::Scan { "stop scan" } else { "scan" }, Action::Scan);
     let active = ("a", "next active", Action::NextActive);
+    let again = ("r", "again", Action::PlayAgain);
+    let catch_up = ("R", if app.replay.caught_up_to.is_some() { "end catch-up" } else { "catch up" }, Action::CatchUp);
     let zoom = ("+-", "zoom", Action::Zoom(1));
     let time_scale = ("t", "time scale", Action::StepTimeScale(1));
     let scroll = ("↑↓", "scroll", Action::Down(1));
@@ -30,15 +33,25 @@ fn hints(app: &App) -> Vec<Hint> {
     let pause = ("Space", if halted { "go on" } else { "pause" }, Action::Pause);
     let (mut hints, more) = match app.tab {
         _ if app.help => return vec![("Esc", "close", Action::Back), scroll],
+        _ if app.draft.is_some() => {
+            let other =
+                app.draft.iter().filter(|draft| draft.has_choice()).map(|_| ("Tab", "other finding", Action::Back));
+            return [("Enter", "log it", Action::Enter), ("Esc", "cancel", Action::Back)]
+                .into_iter()
+                .chain(other)
+                .collect();
+        }
         _ if app.typing => {
             return vec![("Enter", "keep the search", Action::Show(Tab::Findings)), ("Esc", "clear it", Action::Back)];
         }
         Tab::Band => (
             vec![channel, listen],
             vec![
+                again,
                 zoom,
                 pause,
                 scan,
+                catch_up,
                 active,
                 ("↑↓", "scroll back", Action::Down(1)),
                 time_scale,
@@ -49,14 +62,17 @@ fn hints(app: &App) -> Vec<Hint> {
             vec![("←↑↓→", "channel", Action::Down(1)), listen],
             vec![scan, ("*", "priority", Action::Priority), ("x", "lock out", Action::LockOut), active],
         ),
-        Tab::Meter => (vec![channel, listen], vec![active, scan]),
+        Tab::Meter => (vec![channel, listen], vec![again, active, scan, catch_up]),
         Tab::Findings => (
             vec![
                 ("↑↓", "choose", Action::Down(1)),
-                ("Enter", "go to", Action::Enter),
+                ("r", "play", Action::PlayAgain),
+                ("y", "confirm", Action::Decide(Decision::Confirmed)),
+                ("d", "dismiss", Action::Decide(Decision::Dismissed)),
                 ("f", "filter", Action::NextFilter),
             ],
             vec![
+                ("Enter", "go to", Action::Enter),
                 ("/", "search", Action::Search),
                 ("c", "one channel", Action::OnlySelected),
                 ("b", "bell", Action::Bell),
@@ -90,7 +106,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let always = [("?", "help", Action::Help), ("q", "quit", Action::Quit)].map(piece);
     let room = usize::from(area.width).saturating_sub(always.iter().map(|(line, _)| line.width()).sum());
     canvas.pieces(part(area, 0, 0, room, 1), hints(app).into_iter().map(piece));
-    if !app.typing {
+    if !app.typing && app.draft.is_none() {
         canvas.pieces(indented(area, room), always);
     }
 }
@@ -98,6 +114,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
 /// Lies over the last rows of `body`, so that nothing moves when it comes and goes.
 pub fn draw_notice(canvas: &mut Canvas, app: &App, body: Rect) {
     let (text, color) = match (&app.notice, &app.model.trouble) {
+        _ if app.draft.is_some() => (app.draft.iter().map(|draft| draft.prompt()).collect(), theme::ACCENT),
         (Some(notice), _) => (notice.text.clone(), theme::WARNING),
         (None, Some(cause)) => {
             (format!("The radio is lost, and cbmon keeps trying to get it back: {cause}"), theme::DANGER)

@@ -37,7 +37,14 @@ const COLUMNS: [&[Section]; 4] = [
                 ("Space", "pause"),
             ],
         ),
-        ("Findings", &[("f c /", "filter, channel, search"), ("Enter", "go to the chosen one"), ("b", "bell")]),
+        (
+            "Findings",
+            &[
+                ("f c /", "filter, channel, search"),
+                ("Enter b", "go to the chosen one; bell"),
+                ("r y d", "play, confirm, dismiss it"),
+            ],
+        ),
     ],
     &[
         (
@@ -45,10 +52,10 @@ const COLUMNS: [&[Section]; 4] = [
             &[
                 ("Enter", "the selected channel"),
                 ("s", "scan the active channels"),
+                ("r R", "last over again; catch up"),
                 ("* x", "priority, lock-out"),
                 ("v V", "quieter, louder"),
-                ("m", "mode: detected or fixed"),
-                ("u", "squelch"),
+                ("m u", "mode, squelch"),
             ],
         ),
         (

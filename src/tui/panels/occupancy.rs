@@ -7,11 +7,11 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, below, indented, part, row};
 use super::{GUTTER, ruler};
+use crate::dial::SPACING_HZ;
 use crate::rules::Verdict;
 use crate::source::utc_at;
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
-use crate::tui::dial::SPACING_HZ;
 use crate::tui::model::Load;
 use crate::tui::{theme, words};
 

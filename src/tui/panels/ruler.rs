@@ -6,9 +6,9 @@ use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
 use super::canvas::{Canvas, part};
+use crate::dial::{SPACING_HZ, Use};
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
-use crate::tui::dial::{SPACING_HZ, Use};
 use crate::tui::keys::Action;
 use crate::tui::theme;
 

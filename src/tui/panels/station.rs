@@ -6,10 +6,10 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, bar};
 use super::pieces;
+use crate::dial::{Spot, Use};
 use crate::rules::Kind;
 use crate::text::words::mode_name;
 use crate::tui::app::App;
-use crate::tui::dial::{Spot, Use};
 use crate::tui::model::Over;
 use crate::tui::{theme, words};
 
@@ -123,6 +123,7 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
     let peak = station.pep_dbfs.filter(|_| station.mode.is_ssb()).map(|pep_dbfs| format!("{pep_dbfs:.1} dBFS"));
     let facts = [
         ("Carrier", Some(format!("{:.5} MHz", station.frequency_hz / 1e6))),
+        ("Heard", words::content(station)),
         ("Level", Some(format!("{:.1} dBFS  SNR {:.0} dB", station.power_dbfs, station.snr_db))),
         ("PEP", peak),
         ("Signal", signal),

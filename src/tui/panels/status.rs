@@ -5,17 +5,20 @@ use ratatui::style::{Color, Stylize};
 use ratatui::text::{Line, Span};
 
 use super::canvas::Canvas;
+use crate::audio::Target;
 use crate::source::InputKind;
+use crate::text::one_line;
 use crate::text::quantity::{frequency_text, rate_text};
 use crate::text::words::counted;
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
-use crate::tui::sound::Target;
 use crate::tui::theme;
-use crate::tui::words::{self, one_line, wrapped};
+use crate::tui::words::{self, wrapped};
 
 /// With less than this, one more strong station would clip the converter.
 const LOW_HEADROOM_DB: f32 = 6.0;
+/// Interference is reported now and then while it lasts, and is named in the bar for this long after.
+const INTERFERENCE_SHOWN_S: f64 = 600.0;
 const HEADING_WIDTH: usize = 16;
 
 fn alert(text: &str, color: Color) -> Line<'static> {
@@ -42,6 +45,22 @@ fn source_name(app: &App, longest: usize) -> String {
     if name.chars().count() > longest { name.chars().take(longest - 1).chain(['…']).collect() } else { name }
 }
 
+fn replaying(app: &App) -> Option<Line<'static>> {
+    let over = app.replay.over().map(|over| {
+        let (heard, dial) = (&over.transmission, &app.model.dial);
+        let (place, time) =
+            (dial.spots[dial.spot_of(heard)].short_name(), words::clock(&app.model.setup.input, heard.start_s));
+        format!("{place} {} of {time}", words::mode(heard.mode))
+    });
+    let text = match (over, app.replay.caught_up_to) {
+        (None, None) => return None,
+        (None, Some(_)) => "caught up".into(),
+        (Some(over), None) => format!("replay {over}"),
+        (Some(over), Some(_)) => format!("{over}, {} waiting", app.replay.waiting),
+    };
+    Some(alert(&format!("♪ {text}"), theme::ACCENT))
+}
+
 fn listening(app: &App) -> Option<Line<'static>> {
     let name = |spot: usize| app.model.dial.spots[spot].short_name();
     let heard = app.model.now.heard.map(|heard| format!("{} {}", name(heard.spot), words::mode(heard.mode)));
@@ -65,14 +84,17 @@ pub fn draw_bar(canvas: &mut Canvas, app: &App, area: Rect) {
             fact("headroom ", format!("{headroom_db:.0} dB"), color)
         });
     let calibration = if model.is_calibrated() { "calibrated".fg(theme::GOOD) } else { "uncalibrated".fg(theme::DIM) };
+    let interfered =
+        model.interference.last().is_some_and(|last| (model.now.time_s - last.end_s).abs() < INTERFERENCE_SHOWN_S);
     let speed = &app.transport;
     let pace = speed.paused.then(|| "PAUSED".into()).or((!speed.is_real_time()).then(|| format!("{}×", speed.speed())));
     let pieces = [
         model.trouble.as_ref().map(|_| alert("RECONNECTING", theme::DANGER)),
         model.is_overloaded().then(|| alert("OVERLOAD", theme::DANGER)),
         pace.filter(|_| speed.playback.is_none()).map(|pace| alert(&pace, theme::WARNING)),
-        listening(app),
+        replaying(app).or_else(|| listening(app)),
         (model.gaps > 0).then(|| counted(model.gaps, "gap").fg(theme::WARNING).into()),
+        interfered.then(|| "interference".fg(theme::WARNING).into()),
         Some(source_name(app, if wide { 48 } else { 16 }).bold().into()),
         gain(app).map(|gain| fact("gain ", gain, theme::TEXT)),
         headroom,
@@ -101,7 +123,13 @@ pub fn draw_bar(canvas: &mut Canvas, app: &App, area: Rect) {
 pub fn draw_view(canvas: &mut Canvas, app: &App, area: Rect) {
     let inside = canvas.padded_frame(area, "Status", concat!("cbmon ", env!("CARGO_PKG_VERSION")));
     let mut lines = Vec::new();
-    for section in [input_facts(app), app.model.setup.settings.description.clone(), run_facts(app), messages(app)] {
+    for section in [
+        input_facts(app),
+        interference(app),
+        app.model.setup.settings.description.clone(),
+        run_facts(app),
+        messages(app),
+    ] {
         for (heading, text) in &section {
             let heading = one_line(heading);
             let indent = HEADING_WIDTH.max(heading.chars().count() + 1);
@@ -124,6 +152,7 @@ fn input_facts(app: &App) -> Vec<(String, String)> {
     let headroom = model.headroom_db().map(|headroom_db| format!("{headroom_db:.0} dB below clipping"));
     let facts = [
         ("Source", Some(input.name.clone())),
+        ("Page", app.station.announcement.clone()),
         ("Lost", model.trouble.clone()),
         ("Device", input.tuning.device.clone()),
         ("Samples", Some(format!("{} at {rate}, centred on {center}", input.format))),
@@ -133,6 +162,14 @@ fn input_facts(app: &App) -> Vec<(String, String)> {
     ];
     let facts = facts.into_iter().filter_map(|(heading, text)| Some((heading.into(), text?)));
     facts.chain(input.provenance.iter().map(|line| (String::new(), line.clone()))).collect()
+}
+
+fn interference(app: &App) -> Vec<(String, String)> {
+    let lines = app.model.interference.iter().rev().map(|artefact| {
+        let last = words::clock(&app.model.setup.input, artefact.end_s);
+        ("Interference".into(), format!("{} (last at {last})", artefact.description.as_deref().unwrap_or_default()))
+    });
+    lines.collect()
 }
 
 fn run_facts(app: &App) -> Vec<(String, String)> {

@@ -1,10 +1,10 @@
 //! What keys, clicks and the passing of time do.
 
 use super::*;
+use crate::audio::Target;
 use crate::rules::Verdict;
 use crate::source::Control;
 use crate::tui::Mark;
-use crate::tui::sound::Target;
 
 #[test]
 fn the_mouse_changes_view_selects_zooms_and_presses_keys() {

@@ -2,6 +2,7 @@
 
 mod any_input;
 mod behaviour;
+mod replay;
 mod views;
 
 use cbmon_dsp::{Emission, Mode};

@@ -2,6 +2,7 @@
 //!
 //!     cargo test --release --test e2e screen::cost -- --ignored --nocapture
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use cbmon_sim::{Audio, Scene, Signal, Station};
@@ -10,14 +11,14 @@ use super::PseudoTerminal;
 use crate::scene::write_cf32;
 use crate::support::{BINARY, project_file};
 
-const MEASURED: Duration = Duration::from_secs(30);
+pub const MEASURED: Duration = Duration::from_secs(30);
 
 fn read(path: String) -> String {
     std::fs::read_to_string(path).unwrap_or_default()
 }
 
 /// The name and processor seconds of each thread of a process.
-fn threads(process: &str) -> Vec<(String, f64)> {
+pub fn threads(process: &str) -> Vec<(String, f64)> {
     let thread = |entry: std::io::Result<std::fs::DirEntry>| {
         let folder = entry.unwrap().path();
         let nanoseconds: f64 = read(format!("{}/schedstat", folder.display())).split(' ').next()?.parse().ok()?;
@@ -33,11 +34,9 @@ fn capture_process(monitor: &str) -> String {
     processes.find(|process| read(format!("/proc/{process}/status")).contains(&parent_line)).unwrap()
 }
 
-#[test]
-#[ignore = "a benchmark"]
-fn the_screen_at_200_by_55_on_a_radio() {
-    let folder = tempfile::tempdir().unwrap();
-    let air = folder.path().join("air.cf32");
+/// The arguments with which radiosim runs `cbmon live` on ten stations, 40 kHz apart from 26.985 MHz.
+pub fn busy_radio(folder: &Path) -> Vec<String> {
+    let air = folder.join("air.cf32");
     let station = |index: usize| {
         let speech = Audio::speech(index);
         let signal = match index % 4 {
@@ -50,9 +49,17 @@ fn the_screen_at_200_by_55_on_a_radio() {
     };
     write_cf32(&(0..10).map(station).fold(Scene::new(600e3, 27_190e3).noise_dbfs(-65.0), Scene::with), 8.0, &air);
 
+    let air = ["--air", air.to_str().unwrap(), "--air-rate", "600000", "--air-center", "27190000", "--loop"];
+    air.into_iter().chain(["--", BINARY, "live"]).map(String::from).collect()
+}
+
+#[test]
+#[ignore = "a benchmark"]
+fn the_screen_at_200_by_55_on_a_radio() {
+    let folder = tempfile::tempdir().unwrap();
     let mut command = PseudoTerminal::command(project_file("tests/radiosim/radiosim")).unwrap();
-    command.args(["--air", air.to_str().unwrap(), "--air-rate", "600000", "--air-center", "27190000", "--loop"]);
-    command.args(["--", BINARY, "live", "--rate", "2.4M"]);
+    command.args(busy_radio(folder.path()));
+    command.args(["--rate", "2.4M"]);
     let mut terminal = PseudoTerminal::start(command, 200, 55).unwrap();
     terminal.wait_for("2.4 MS/s").wait_for("USB").wait_for("2 violations");
     let monitor = terminal.child.process_id().unwrap().to_string();

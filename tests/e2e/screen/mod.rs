@@ -2,9 +2,12 @@
 
 #[cfg(all(feature = "soapysdr", target_os = "linux"))]
 mod cost;
+#[cfg(all(feature = "soapysdr", target_os = "linux"))]
+mod page_cost;
 mod plain;
 mod playing;
 mod pseudo_terminal;
+mod review;
 #[cfg(all(feature = "sound", target_os = "linux"))]
 mod sound;
 mod terminal;

@@ -4,8 +4,12 @@ mod annotations;
 mod config;
 mod evidence;
 mod export;
+mod handoffs;
 mod log;
+mod page;
+mod page_safety;
 mod report;
+mod review;
 mod service;
 
 use std::io::{BufRead, BufReader, Read};

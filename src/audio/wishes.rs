@@ -5,12 +5,6 @@ use std::collections::BTreeSet;
 use cbmon_dsp::Mode;
 
 use crate::rules::Transmission;
-use crate::tui::keys::cycled;
-
-const VOLUME_STEP_PERCENT: isize = 10;
-const MANUAL_MODES: [Option<Mode>; 5] = [None, Some(Mode::Fm), Some(Mode::Am), Some(Mode::Usb), Some(Mode::Lsb)];
-const SQUELCHES: [Squelch; 5] =
-    [Squelch::AnyStation, Squelch::AboveDb(10), Squelch::AboveDb(20), Squelch::AboveDb(30), Squelch::Open];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Target {
@@ -61,18 +55,6 @@ impl Default for Listening {
 }
 
 impl Listening {
-    pub fn next_mode(&mut self) {
-        self.mode = cycled(&MANUAL_MODES, self.mode, 1);
-    }
-
-    pub fn next_squelch(&mut self) {
-        self.squelch = cycled(&SQUELCHES, self.squelch, 1);
-    }
-
-    pub fn step_volume(&mut self, steps: isize) {
-        self.volume_percent = (isize::from(self.volume_percent) + steps * VOLUME_STEP_PERCENT).clamp(0, 100) as u8;
-    }
-
     /// Returns whether the spot now has priority.
     pub fn toggle_priority(&mut self, spot: usize) -> bool {
         self.locked_out.remove(&spot);
@@ -86,7 +68,7 @@ impl Listening {
     }
 
     /// The square makes the steps sound about even.
-    pub(super) fn gain(&self) -> f32 {
+    pub fn gain(&self) -> f32 {
         (f32::from(self.volume_percent) / 100.0).powi(2)
     }
 

@@ -7,8 +7,8 @@ use crossbeam_channel::Sender;
 use num_complex::Complex32;
 
 use super::wishes::{Listening, Squelch, Target};
+use crate::dial::Dial;
 use crate::rules::Transmission;
-use crate::tui::dial::Dial;
 
 /// Sound lags the band by this much, so that a station's mode and carrier are known by the time its
 /// first word is due, and its end by the time its carrier drops.
@@ -54,7 +54,7 @@ pub struct Listener {
 impl Listener {
     pub const HISTORY_S: f64 = LAG_S + 0.2;
 
-    pub(super) fn new(shared_wishes: Arc<Mutex<Listening>>, audio: Sender<Vec<f32>>) -> Self {
+    pub fn new(shared_wishes: Arc<Mutex<Listening>>, audio: Sender<Vec<f32>>) -> Self {
         Self {
             shared_wishes,
             wishes: Listening::default(),
@@ -84,7 +84,7 @@ impl Listener {
         if let Ok(wishes) = self.shared_wishes.try_lock() {
             self.wishes.clone_from(&wishes);
         }
-        if self.wishes.target == Target::Nothing || self.wishes.muted {
+        if self.wishes.target == Target::Nothing || self.wishes.muted || self.audio.is_full() {
             return self.reset();
         }
         let due = history.kept().end.saturating_sub((LAG_S * history.tick_rate_hz()) as u64);

@@ -1,28 +1,19 @@
 //! Simulated stations through the real signal path and the listener.
 
-use cbmon_dsp::{Analyzer, Config, Mode, Observation, Samples, Splitter};
-use cbmon_sim::{Audio, Scene, Signal, Station};
-use num_complex::Complex32;
+use std::sync::{Arc, Mutex};
+
+use cbmon_dsp::{Analyzer, Config, Observation, Samples, Splitter};
 
 use super::*;
-use crate::tui::dial::Dial;
-use crate::tui::tests::judge;
-
-const RATE_HZ: f64 = 16e3;
-/// The delay of the demodulator. De-emphasis adds a sample or two.
-const LAG: usize = 128;
-
-fn scene() -> Scene {
-    Scene::new(128e3, 27_200e3).seed(6)
-}
+use crate::dial::Dial;
 
 fn spot(frequency_hz: f64) -> usize {
-    Dial::new(judge("cept").plan()).nearest(frequency_hz)
+    Dial::new(judge().plan()).nearest(frequency_hz)
 }
 
 /// The audio from 0 s on, and each change in what was heard.
 fn listen(scene: &Scene, duration_s: f64, wishes: Listening) -> (Vec<f32>, Vec<Heard>) {
-    let (judge, (sender, blocks)) = (judge("cept"), crossbeam_channel::unbounded());
+    let (judge, (sender, blocks)) = (judge(), crossbeam_channel::unbounded());
     let (dial, mut listener) = (Dial::new(judge.plan()), Listener::new(Arc::new(Mutex::new(wishes)), sender));
     let mut config = Config::new(scene.sample_rate_hz, scene.center_hz, judge.plan().watched_hz());
     config.history_s = Listener::HISTORY_S;
@@ -45,38 +36,11 @@ fn tuned_to(frequency_hz: f64) -> Listening {
     Listening { target: Target::Spot(spot(frequency_hz)), ..Listening::default() }
 }
 
-fn correlation(first: &[f32], second: &[f32]) -> f32 {
-    let length = first.len().min(second.len());
-    let [first, second] = [first, second].map(|values| {
-        let mean = values[..length].iter().sum::<f32>() / length as f32;
-        values[..length].iter().map(|value| value - mean).collect::<Vec<_>>()
-    });
-    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-    dot(&first, &second) / (dot(&first, &first) * dot(&second, &second)).sqrt()
-}
-
-/// Magnitudes in windows of 32 ms, which are fine enough that a carrier 30 Hz off spoils the match.
-fn spectrogram(audio: &[f32]) -> Vec<f32> {
-    let fft = rustfft::FftPlanner::new().plan_fft_forward(512);
-    let magnitudes = |window: &[f32]| {
-        let hann = |index: usize| (std::f32::consts::PI * index as f32 / 512.0).sin().powi(2);
-        let mut bins: Vec<_> = window.iter().enumerate().map(|(index, x)| Complex32::from(x * hann(index))).collect();
-        fft.process(&mut bins);
-        bins[..110].iter().map(|bin| bin.norm()).collect::<Vec<_>>()
-    };
-    audio.windows(512).step_by(256).flat_map(magnitudes).collect()
-}
-
 #[test]
 fn each_mode_at_30_db_is_heard_as_the_speech_that_was_sent() {
     for (voice, mode) in [(0, Mode::Fm), (3, Mode::Am), (6, Mode::Usb), (1, Mode::Lsb)] {
         let speech = Audio::speech(voice);
-        let signal = match mode {
-            Mode::Fm => Signal::fm(speech.clone(), 1800.0),
-            Mode::Am => Signal::am(speech.clone(), 0.8),
-            Mode::Usb => Signal::Usb(speech.clone()),
-            _ => Signal::Lsb(speech.clone()),
-        };
+        let signal = signal(mode, &speech);
         // Off the channel, so that SSB is right only if it is tuned to the carrier that was found.
         let scene = scene().with(Station::new(27_185_420.0, signal).during(0.5, 4.0).snr_db(30.0));
         let (audio, heard) = listen(&scene, 6.0, tuned_to(27_185e3));
@@ -89,10 +53,6 @@ fn each_mode_at_30_db_is_heard_as_the_speech_that_was_sent() {
         println!("{}: {likeness:.3}", mode.name());
         assert!(likeness >= 0.9, "{mode:?}: {likeness} with {heard:?}");
     }
-}
-
-fn talker(frequency_hz: f64, start_s: f64, duration_s: f64) -> Station {
-    Station::new(frequency_hz, Signal::fm(Audio::speech(2), 1800.0)).during(start_s, duration_s).snr_db(25.0)
 }
 
 fn loudness(audio: &[f32], from_s: f64, to_s: f64) -> f32 {

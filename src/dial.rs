@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::rules::{Plan, Transmission};
-use crate::tui::words::one_line;
+use crate::text::one_line;
 
 pub const SPACING_HZ: f64 = 10e3;
 
