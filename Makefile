@@ -2,14 +2,16 @@
 
 CARGO ?= cargo
 CLIPPY = $(CARGO) clippy --locked --all-targets
+NPM_INSTALL = npm ls >/dev/null 2>&1 || npm ci --no-audit --no-fund
 SHELL_SCRIPTS = .ci/run sim/speech/make.sh tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*rm packaging/debian/postinst)
 
-.PHONY: help demo test lint deb accuracy bench compare
+.PHONY: help demo test lint picture deb accuracy bench compare
 
 help:
 	@echo 'make demo      run the monitor on a simulated band'
 	@echo 'make test      run the tests'
-	@echo 'make lint      check format and lints of Rust, shell and C'
+	@echo 'make lint      check format and lints of Rust, JavaScript, shell and C'
+	@echo 'make picture   make the README'\''s picture of the page'
 	@echo 'make deb       build a Debian package'
 	@echo 'make accuracy  print the accuracy tables of docs/method.md'
 	@echo 'make bench     time each stage of the signal path'
@@ -22,6 +24,8 @@ demo:
 test:
 	@scripts/install-packages.sh test
 	$(CARGO) test --locked --workspace
+	$(NPM_INSTALL)
+	npm test
 
 lint:
 	@scripts/install-packages.sh lint
@@ -32,11 +36,19 @@ ifneq ($(wildcard fuzz/Cargo.toml),)
 	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
 	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --all-targets -- -D warnings
 endif
+	$(NPM_INSTALL)
+	npm run lint
 	shellcheck $(SHELL_SCRIPTS)
 	for source in scripts/*.c tests/radiosim/*.c; do \
 	    $(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -c -o /dev/null "$$source" || exit; \
 	done
 	$(CXX) -O2 -Wall -Wextra -Werror -c -o /dev/null tests/radiosim/other.cpp
+
+picture:
+	@scripts/install-packages.sh test
+	$(CARGO) build --locked
+	$(NPM_INSTALL)
+	node tests/browser/picture.js
 
 deb:
 	@scripts/install-packages.sh deb

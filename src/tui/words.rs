@@ -78,7 +78,7 @@ pub fn content(transmission: &Transmission) -> Option<String> {
     let parts = [
         transmission.data_kind.map(DataKind::title),
         speech.map(|speech| if speech { "speech" } else { "no speech" }),
-        (transmission.co_channel == Some(true)).then_some("doubled"),
+        (transmission.co_channel == Some(true)).then_some("co-channel"),
     ];
     Some(parts.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
 }

@@ -42,7 +42,9 @@ describe("the page", () => {
     page.locator(".stage canvas").evaluate((canvas) => {
       const [top, wide] = [Math.round(canvas.height * 0.3), 24];
       const { data } = canvas.getContext("2d").getImageData(canvas.width - wide - 2, top, wide, canvas.height - top);
-      return Array.from({ length: canvas.height - top }, (_, y) => data.subarray(4 * wide * y, 4 * wide * (y + 1)).join());
+      return Array.from({ length: canvas.height - top }, (_, y) =>
+        data.subarray(4 * wide * y, 4 * wide * (y + 1)).join(),
+      );
     });
 
   async function waterfallMoves(page) {
@@ -104,7 +106,10 @@ describe("the page", () => {
     await page.getByLabel("Mode").selectOption("fm");
     const rows = page.locator(".timeline .over");
     await rows.nth(2).waitFor();
-    await rows.last().getByRole("button", { name: /^Play Channel/ }).click();
+    await rows
+      .last()
+      .getByRole("button", { name: /^Play Channel/ })
+      .click();
     await until("half a second of sound", async () => (await audio(page)).currentTime > 0.5);
     await rows.last().locator(".summary").click();
     await page.getByRole("button", { name: "Play on from here" }).click();

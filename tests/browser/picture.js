@@ -10,7 +10,10 @@ import { launchBrowser, startCbmon } from "./rig.js";
 const WAIT_MS = 42000;
 
 const folder = mkdtempSync(join(tmpdir(), "cbmon-"));
-const [cbmon, browser] = [await startCbmon(folder, "demo", "--json", "--out", "log", "--web", "0"), await launchBrowser()];
+const [cbmon, browser] = [
+  await startCbmon(folder, "demo", "--json", "--out", "log", "--web", "0"),
+  await launchBrowser(),
+];
 try {
   await setTimeout(WAIT_MS);
   const shoot = async (options, act) => {
@@ -26,7 +29,13 @@ try {
     page.locator(".on-air button").last().click({ force: true }),
   );
   const phone = await shoot(
-    { viewport: { width: 380, height: 760 }, colorScheme: "light", deviceScaleFactor: 2, isMobile: true, hasTouch: true },
+    {
+      viewport: { width: 380, height: 760 },
+      colorScheme: "light",
+      deviceScaleFactor: 2,
+      isMobile: true,
+      hasTouch: true,
+    },
     (page) => page.getByRole("button", { name: "Again" }).tap(),
   );
   const sheet = await browser.newPage({ viewport: { width: 1684, height: 762 } });

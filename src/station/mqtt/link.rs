@@ -5,7 +5,8 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use rumqttc::{AsyncClient, Event, EventLoop, LastWill, MqttOptions, Outgoing, Packet, QoS};
+use rumqttc::ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
+use rumqttc::{AsyncClient, ConnectionError, Event, EventLoop, LastWill, MqttOptions, Outgoing, Packet, QoS};
 use tokio::sync::mpsc;
 
 use super::broker::Broker;
@@ -52,9 +53,14 @@ impl Link {
             self.unacknowledged.retain(|message| !message.retain);
             let Broker { host, port, .. } = &self.broker;
             if !std::mem::replace(&mut self.is_lost, true) {
+                let fault = match error.downcast_ref() {
+                    Some(ConnectionError::ConnectionRefused(NotAuthorized | BadUserNamePassword)) => {
+                        "refuses the user or the password of --mqtt".into()
+                    }
+                    _ => format!("cannot be reached ({error})"),
+                };
                 self.vitals.health.tell(format!(
-                    "The MQTT broker at {host}:{port} cannot be reached ({error}). Monitoring goes on, and cbmon keeps \
-                     trying."
+                    "The MQTT broker at {host}:{port} {fault}. Monitoring goes on, and cbmon keeps trying."
                 ));
             }
             if messages.is_closed() {

@@ -55,7 +55,7 @@ fn speech_doubling_data_and_interference_are_shown() {
     (bench.stations[2].speech, bench.stations[2].co_channel) = (true, true);
     (bench.stations[4].mode, bench.stations[4].data_kind) = (Mode::Data, Some(DataKind::Sstv));
     bench.play(0.0, 4.0);
-    bench.press("3").shows(&["speech, doubled"]).press("4fff").shows(&["SSTV"]);
+    bench.press("3").shows(&["speech, co-channel"]).press("4fff").shows(&["SSTV"]);
     let line = "harmonics every 59 kHz: a switching supply nearby";
     let artefact = json!({"cause": "harmonics", "start_s": 0, "end_s": 3, "frequency_hz": 27e6, "power_dbfs": -60, "description": line});
     bench.app.model.take(Update::Interference(serde_json::from_value(artefact).unwrap()));

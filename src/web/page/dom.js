@@ -111,7 +111,11 @@ export function iconButton(path, label, onclick) {
  * @returns {HTMLSelectElement}
  */
 export function choice(label, choices, onchange) {
-  return h("select", { "aria-label": label, onchange }, ...choices.map(([value, text]) => h("option", { value }, text)));
+  return h(
+    "select",
+    { "aria-label": label, onchange },
+    ...choices.map(([value, text]) => h("option", { value }, text)),
+  );
 }
 
 /**

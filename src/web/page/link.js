@@ -120,7 +120,8 @@ async function connect() {
   opened.binaryType = "arraybuffer";
   opened.onmessage = receive;
   opened.onclose = () => {
-    if (link.heardAt < began) link.refusal = "The live connection is refused: too many visitors, or a proxy without WebSockets.";
+    if (link.heardAt < began)
+      link.refusal = "The live connection is refused: too many visitors, or a proxy without WebSockets.";
     hangUp();
     triedAt = Date.now() - DEAD_MS + RETRY_MS;
   };

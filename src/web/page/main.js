@@ -31,8 +31,12 @@ let inputS;
 let movedAt = 0;
 
 const tabs = TABS.map((tab) => {
-  const view = part("main").appendChild(h("section", { class: `view ${tab.id}`, "aria-label": tab.title, hidden: true }));
-  const anchor = part("nav").appendChild(h("a", { href: `#${tab.id}`, hidden: true }, icon(tab.icon), h("span", {}, tab.title)));
+  const view = part("main").appendChild(
+    h("section", { class: `view ${tab.id}`, "aria-label": tab.title, hidden: true }),
+  );
+  const anchor = part("nav").appendChild(
+    h("a", { href: `#${tab.id}`, hidden: true }, icon(tab.icon), h("span", {}, tab.title)),
+  );
   return { ...tab, view, anchor, shown: tab.mount(view) };
 });
 
@@ -57,10 +61,13 @@ function state() {
     const since = `${timeOfDay(new Date(heardAt))} UTC, ${duration(Math.max(1, (Date.now() - heardAt) / 1000)).replace(".0", "")} ago`;
     return ["Stale", "suspect", `${hasEnded ? "cbmon ended at" : "No word from cbmon since"} ${since}. Trying again…`];
   }
-  if (now.trouble) return ["Radio lost", "violation", `The radio is lost, and cbmon keeps trying to get it back: ${now.trouble}`];
+  if (now.trouble)
+    return ["Radio lost", "violation", `The radio is lost, and cbmon keeps trying to get it back: ${now.trouble}`];
   if (!link.station?.health) return ["Stored log", "", ""];
   if (now.clipping) return ["Overload", "violation", ""];
-  return now.time_s === undefined || Date.now() - movedAt > STANDSTILL_MS ? ["No input", "suspect", ""] : ["Live", "good", ""];
+  return now.time_s === undefined || Date.now() - movedAt > STANDSTILL_MS
+    ? ["No input", "suspect", ""]
+    : ["Live", "good", ""];
 }
 
 function showState() {
@@ -83,6 +90,7 @@ function setTheme(wish) {
   announce("theme", null);
 }
 
+/** @type {HTMLDialogElement} */
 const help = h(
   "dialog",
   { "aria-label": "Keys", onclick: () => help.close() },

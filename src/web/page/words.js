@@ -67,7 +67,7 @@ export function verdictOf(over) {
 export function traits(over) {
   const kind = over.data_kind && (DATA_KINDS[over.data_kind] ?? over.data_kind);
   const speech = over.speech ? "speech" : over.speech === false && VOICE_MODES.includes(over.mode) && "no speech";
-  return [kind, speech, over.co_channel && "doubled"].flatMap((trait) => (trait ? [trait] : []));
+  return [kind, speech, over.co_channel && "co-channel"].flatMap((trait) => (trait ? [trait] : []));
 }
 
 /**
@@ -86,7 +86,9 @@ export function tone(over) {
 export function elapsed(seconds) {
   const whole = Math.max(0, Math.floor(seconds));
   const [minutes, rest] = [Math.floor(whole / 60) % 60, String(whole % 60).padStart(2, "0")];
-  return whole < 3600 ? `${minutes}:${rest}` : `${Math.floor(whole / 3600)}:${String(minutes).padStart(2, "0")}:${rest}`;
+  return whole < 3600
+    ? `${minutes}:${rest}`
+    : `${Math.floor(whole / 3600)}:${String(minutes).padStart(2, "0")}:${rest}`;
 }
 
 /**

@@ -57,6 +57,10 @@ impl PseudoTerminal {
         self.wait_until(text, |terminal| terminal.contents().contains(text))
     }
 
+    fn lists_an_ended_over(&mut self) -> bool {
+        self.contents().lines().any(|line| line.contains('▸') && line.contains("dBFS") && !line.contains("on air"))
+    }
+
     fn keys(&mut self, keys: &str) -> &mut Self {
         self.press(keys).unwrap();
         self

@@ -54,7 +54,7 @@ fn r_plays_the_last_over_again() {
     let raw = folder.path().join("speaker.raw");
     let config = format!("pcm.default {{ type file; slave.pcm {{ type null }}; file {raw:?}; format raw }}");
     let mut terminal = play(folder.path(), &config, 2.0);
-    terminal.keys("4fff").wait_for("dBFS").wait_until("end", |terminal| !terminal.contents().contains("on air"));
+    terminal.keys("4fff").wait_until("end of the over", PseudoTerminal::lists_an_ended_over);
     assert!(!raw.exists());
     terminal.keys("1r").wait_until("tone", |_| holds_the_tone(&std::fs::read(&raw).unwrap_or_default()));
     assert!(terminal.keys("q").ended().success());

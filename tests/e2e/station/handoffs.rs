@@ -80,14 +80,13 @@ fn mqtt_tells_overs_findings_and_health_and_what_was_heard_while_the_broker_was_
         child.stdin.as_mut().unwrap().write_all(bytemuck::cast_slice(&lawful_then_violation().render(10.0))).unwrap();
         serde_json::from_str::<Value>(&printed.with("excluded_channel")).unwrap()
     };
-    heard.with("cb/hill/status online");
     let first = transmit();
+    heard.with("cb/hill/status online");
     assert_eq!(payload(&heard.with("cb/hill/transmission"))["label"], "16");
     let finding = payload(&heard.with("cb/hill/finding"));
     assert_eq!([&finding["kind"], &finding["transmission"]["id"]], [&"excluded_channel".into(), &first["id"]]);
 
     drop((broker, watcher));
-    assert!(!messages.with("cannot be reached").contains("p%40ss"));
     let second = transmit();
     // Held still, so that somebody is listening by the time that it finds the new broker.
     let signal = |signal| rustix::process::kill_process(rustix::process::Pid::from_child(&child), signal).unwrap();
@@ -96,8 +95,9 @@ fn mqtt_tells_overs_findings_and_health_and_what_was_heard_while_the_broker_was_
     let (_watcher, heard) = subscriber(port);
     signal(rustix::process::Signal::CONT);
     while payload(&heard.with("cb/hill/finding"))["transmission"]["id"] != second["id"] {}
-    messages.with("is back");
     assert!(child.wait().unwrap().success());
+    assert!(!messages.with("cannot be reached").contains("p%40ss"));
+    messages.with("is back");
     while payload(&heard.with("cb/hill/health"))["receiving"] != false {}
     heard.with("cb/hill/status offline");
     assert_eq!(payload(&retained_health(port))["violations"], 2);

@@ -11,8 +11,18 @@ use crate::support::BINARY;
 
 #[track_caller]
 fn assert_stored(printed: &Value, stored: &[Value]) {
-    let holds = |line: &Value| printed.as_object().unwrap().iter().all(|(key, value)| line[key] == *value);
-    assert!(stored.iter().any(holds), "{printed} is not in {stored:?}");
+    assert!(stored.iter().any(|line| holds(line, printed)), "{printed} is not in {stored:?}");
+}
+
+/// An export adds fields of its own, also to each finding.
+fn holds(stored: &Value, printed: &Value) -> bool {
+    match (stored, printed) {
+        (Value::Object(_), Value::Object(fields)) => fields.iter().all(|(key, value)| holds(&stored[key], value)),
+        (Value::Array(all), Value::Array(own)) => {
+            all.len() == own.len() && all.iter().zip(own).all(|(a, b)| holds(a, b))
+        }
+        _ => stored == printed,
+    }
 }
 
 fn observed_s(site: &Site) -> f64 {

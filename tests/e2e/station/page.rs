@@ -1,6 +1,6 @@
 //! The routes behind the page. The page itself is tested in `tests/browser`.
 
-use std::io::Write;
+use std::io::{PipeWriter, Write};
 
 use serde_json::json;
 
@@ -13,16 +13,20 @@ impl Site {
         Served::start(command.args(more).env("XDG_STATE_HOME", self.path("state")).env_remove("STATE_DIRECTORY"))
     }
 
-    /// Plays what is written to the child's standard input.
-    fn play(&self, more: &[&str]) -> Served {
+    /// Plays what is written to the pipe, after a quiet second without which it would not begin.
+    fn play(&self, more: &[&str]) -> (Served, PipeWriter) {
+        let (input, mut air) = std::io::pipe().unwrap();
+        let opening = std::thread::spawn(move || {
+            transmit(&mut air, &quiet_band().seed(2), 1.0);
+            air
+        });
         let mut command = self.command(&["play", "-", "--json", "--web", "0"]);
-        Served::start(command.args(RAW).args(more).stdin(Stdio::piped()).env("TMPDIR", self.0.path()))
+        (Served::start(command.args(RAW).args(more).stdin(input).env("TMPDIR", self.0.path())), opening.join().unwrap())
     }
 }
 
-/// Sends a scene, after which the input stays open and silent.
-fn transmit(served: &mut Served, scene: &Scene, duration_s: f64) {
-    served.child.stdin.as_mut().unwrap().write_all(bytemuck::cast_slice(&scene.render(duration_s))).unwrap();
+fn transmit(air: &mut PipeWriter, scene: &Scene, duration_s: f64) {
+    air.write_all(bytemuck::cast_slice(&scene.render(duration_s))).unwrap();
 }
 
 fn ids(overs: &[Value]) -> Vec<u64> {
@@ -89,7 +93,7 @@ fn a_log_of_schema_version_1_is_served_and_reviewed() {
 #[test]
 fn visitors_get_events_rows_and_their_own_channel_while_another_reads_nothing() {
     let site = Site::new();
-    let mut served = site.play(&[]);
+    let (mut served, mut air) = site.play(&[]);
     let window =
         json!({"type": "window", "serial": 7, "low_hz": 27.15e6, "high_hz": 27.2e6, "columns": 8000, "rows": 900});
     let listen = |frequency_hz: f64| json!({"type": "listen", "frequency_hz": frequency_hz});
@@ -111,14 +115,14 @@ fn visitors_get_events_rows_and_their_own_channel_while_another_reads_nothing() 
         })
     };
     let visitors = [hear(&[listen(27_155e3)]), hear(&[listen(EXCLUDED_HZ)]), hear(&[window])];
-    transmit(&mut served, &lawful_then_violation(), 9.0);
+    transmit(&mut air, &lawful_then_violation(), 9.0);
     let line: Value = serde_json::from_str(events.with("19A").strip_prefix("data:").unwrap()).unwrap();
     assert_eq!([&line["type"], &line["findings"][0]["kind"]], ["transmission", "excluded_channel"]);
     wait_until(|| served.overs("").len() == 2);
     let audio = served.get(served.overs("")[0]["audio_url"].as_str().unwrap());
     assert!((seconds_of(&audio.body) - 2.5).abs() < 0.1);
 
-    drop(served.child.stdin.take());
+    drop(air);
     events.with("\"summary\"");
     assert!(served.child.wait().unwrap().success());
     let [(_, first_s), (_, second_s), (rows, silence_s)] = visitors.map(|visitor| visitor.join().unwrap());
@@ -130,13 +134,13 @@ fn visitors_get_events_rows_and_their_own_channel_while_another_reads_nothing() 
 #[test]
 fn no_audio_keeps_and_serves_none() {
     let site = Site::new();
-    let mut served = site.play(&["--no-audio", "--keep-audio", "--out", "log"]);
+    let (served, mut air) = site.play(&["--no-audio", "--keep-audio", "--out", "log"]);
     let mut socket = served.visit(&[json!({"type": "listen", "scan": true})]);
     let heard =
         std::thread::spawn(move || std::iter::from_fn(|| socket.read().ok()).any(|message| message.is_binary()));
-    transmit(&mut served, &lawful_then_violation(), 9.0);
+    transmit(&mut air, &lawful_then_violation(), 9.0);
     wait_until(|| served.overs("").len() == 2);
     assert!(served.overs("").iter().all(|over| over["audio_url"].is_null()));
-    drop(served.child.stdin.take());
+    drop(air);
     assert!(!heard.join().unwrap() && site.clips("wav").is_empty() && !site.path("log/audio").exists());
 }

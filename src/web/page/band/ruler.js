@@ -78,7 +78,9 @@ export function drawRuler({ pen, width, height, top, viewport, x, onAir, heard, 
   pen.fillStyle = colour("panel");
   pen.fillRect(0, y, width, RULER_HEIGHT);
   const busy = new Map(onAir.map((over) => [viewport.spotAt(over.frequency_hz), over]));
-  const spots = viewport.band.spots.filter((spot) => x(spot.frequency_hz) > -cell && x(spot.frequency_hz) < width + cell);
+  const spots = viewport.band.spots.filter(
+    (spot) => x(spot.frequency_hz) > -cell && x(spot.frequency_hz) < width + cell,
+  );
   for (const spot of spots) {
     const [left, over] = [x(spot.frequency_hz) - cell / 2, busy.get(spot)];
     if (spot.excluded) {
@@ -98,7 +100,8 @@ export function drawRuler({ pen, width, height, top, viewport, x, onAir, heard, 
   }
 
   /** @type {(spot: Spot) => number} */
-  const rank = (spot) => (spot === heard || spot === pointed ? 0 : busy.has(spot) ? 1 : spot.excluded ? 4 : /[05]$/.test(spot.label) ? 2 : 3);
+  const rank = (spot) =>
+    spot === heard || spot === pointed ? 0 : busy.has(spot) ? 1 : spot.excluded ? 4 : /[05]$/.test(spot.label) ? 2 : 3;
   /** @type {[number, number][]} */
   const taken = [];
   Object.assign(pen, { textAlign: "center", textBaseline: "middle" });

@@ -79,7 +79,9 @@ export class Waterfall {
   ask() {
     if (!this.viewport) return;
     const { lowHz, highHz, band } = this.viewport;
-    const columns = document.hidden ? 0 : Math.min(Math.round(this.canvas.clientWidth * devicePixelRatio), MOST_COLUMNS);
+    const columns = document.hidden
+      ? 0
+      : Math.min(Math.round(this.canvas.clientWidth * devicePixelRatio), MOST_COLUMNS);
     this.serial = (this.serial + 1) % 256;
     const rows = this.canvas.clientHeight + SPARE_ROWS;
     const window = { serial: this.serial, low_hz: lowHz, high_hz: highHz, columns, rows };
@@ -111,7 +113,14 @@ export class Waterfall {
     // Whole pixels of the display, or the noise would shimmer.
     const pixelS = viewport.band.row_s / devicePixelRatio;
     const nowS = Math.round(this.nowS / pixelS) * pixelS;
-    const state = [nowS, viewport.lowHz, viewport.highHz, canvas.clientWidth, canvas.clientHeight, picture?.window.serial];
+    const state = [
+      nowS,
+      viewport.lowHz,
+      viewport.highHz,
+      canvas.clientWidth,
+      canvas.clientHeight,
+      picture?.window.serial,
+    ];
     const drawn = String([...state, this.pointed?.frequency_hz, live.frequencyHz, link.now.on_air?.length]);
     if (drawn !== this.drawn) this.draw(viewport, nowS);
     this.drawn = drawn;
@@ -127,7 +136,18 @@ export class Waterfall {
     /** @type {(hz: number) => number} */
     const x = (hz) => viewport.shareAt(hz) * width;
     const heard = live.frequencyHz === null ? null : viewport.spotAt(live.frequencyHz);
-    const scene = { pen, width, height, top, viewport, x, nowS, onAir: link.now.on_air ?? [], heard, pointed: this.pointed };
+    const scene = {
+      pen,
+      width,
+      height,
+      top,
+      viewport,
+      x,
+      nowS,
+      onAir: link.now.on_air ?? [],
+      heard,
+      pointed: this.pointed,
+    };
     if (this.picture) {
       const { low_hz, high_hz } = this.picture.window;
       drawSpectrum(scene, this.picture);

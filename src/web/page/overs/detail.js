@@ -19,7 +19,7 @@ function measurements(over) {
     ["Frequency", megahertz(over.frequency_hz, 5)],
     ["Mode", `${modeName(over.mode)}, ${percent(over.confidence)} sure`],
     ["Heard in it", traits({ ...over, co_channel: null }).join(", ")],
-    ["Doubled", over.co_channel && "another station was on its frequency"],
+    ["Co-channel", over.co_channel && "another station was on its frequency"],
     ["Level", `${figure(over.power_dbfs, "dBFS", 1)}, SNR ${figure(over.snr_db, "dB")}`],
     ["Signal", over.power_dbm !== null && `${figure(over.power_dbm, "dBm", 1)}, ${over.s_units}`],
     ["Field", over.field_dbuv_m !== null && figure(over.field_dbuv_m, "dBµV/m", 1)],
@@ -40,13 +40,19 @@ function measurements(over) {
  * @returns {HTMLElement}
  */
 export function detail(over, filter) {
-  const onward = h("button", { type: "button", onclick: () => catchUp(over, filter) }, icon(ICONS.queue), "Play on from here");
+  const onward = h(
+    "button",
+    { type: "button", onclick: () => catchUp(over, filter) },
+    icon(ICONS.queue),
+    "Play on from here",
+  );
   const file = { class: "button", href: `.${over.audio_url}`, download: `cbmon-${keyOf(over)}.wav` };
   return h(
     "div",
     { class: "detail" },
     ...gravestFirst(over.findings).map((finding) => findingCard(over, finding)),
     measurements(over),
-    over.audio_url && h("div", { class: "actions" }, !over.unfinished && onward, h("a", file, icon(ICONS.download), "Audio")),
+    over.audio_url &&
+      h("div", { class: "actions" }, !over.unfinished && onward, h("a", file, icon(ICONS.download), "Audio")),
   );
 }

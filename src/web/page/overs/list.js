@@ -29,7 +29,13 @@ export const modeChip = (over) => h("span", { class: `mode ${over.mode}` }, word
 export function flagChip(flag) {
   const sign = { violation: "!", suspect: "?", info: "i" }[flag.verdict];
   const attributes = { class: `flag ${flag.verdict} ${flag.review ?? ""}`, title: flag.verdict };
-  return h("span", attributes, h("b", { role: "img", "aria-label": flag.verdict }, sign), words.kindName(flag), flag.review && ` · ${flag.review}`);
+  return h(
+    "span",
+    attributes,
+    h("b", { role: "img", "aria-label": flag.verdict }, sign),
+    words.kindName(flag),
+    flag.review && ` · ${flag.review}`,
+  );
 }
 
 class Row {
@@ -68,7 +74,14 @@ class Row {
     const level = over.s_units ?? `SNR ${words.figure(over.snr_db, "dB")}`;
     const remarks = [length, level, ...words.traits(over), words.tone(over)].filter(Boolean).join(" · ");
     const flags = h("span", { class: "flags" }, ...words.gravestFirst(over.findings).map(flagChip));
-    fill(this.summary, channelChip(over), modeChip(over), flags, h("small", {}, remarks), h("time", {}, words.startOf(over)));
+    fill(
+      this.summary,
+      channelChip(over),
+      modeChip(over),
+      flags,
+      h("small", {}, remarks),
+      h("time", {}, words.startOf(over)),
+    );
     this.element.dataset.verdict = words.verdictOf(over);
     this.player.disabled = !over.audio_url;
     this.player.title = over.audio_url ? "" : "No audio is kept of it";
@@ -78,7 +91,9 @@ class Row {
 
   showSound() {
     this.element.classList.toggle("playing", this.isPlaying());
-    this.player.querySelector("path")?.setAttribute("d", this.isPlaying() && !replay.audio.paused ? ICONS.pause : ICONS.play);
+    this.player
+      .querySelector("path")
+      ?.setAttribute("d", this.isPlaying() && !replay.audio.paused ? ICONS.pause : ICONS.play);
   }
 }
 
@@ -179,7 +194,9 @@ export class OverList {
     /** @type {Map<string, HTMLElement>} */
     const days = new Map();
     const elements = this.sorted().flatMap(({ over, element }) => {
-      const day = over.start_utc ? `${words.dayName(new Date(over.start_utc))} · UTC` : `Run ${over.run}, which has no clock`;
+      const day = over.start_utc
+        ? `${words.dayName(new Date(over.start_utc))} · UTC`
+        : `Run ${over.run}, which has no clock`;
       if (!this.byDay || [...days.keys()].at(-1)?.endsWith(`|${day}`)) return [element];
       const key = `${days.size}|${day}`;
       const heading = this.days.get(key) ?? h("li", { class: "day" }, day);
@@ -188,7 +205,9 @@ export class OverList {
     });
     this.days = days;
     arrange(this.list, elements);
-    const none = Object.values(this.filter).some(Boolean) ? "Nothing passes this filter." : "Nobody has been heard yet.";
+    const none = Object.values(this.filter).some(Boolean)
+      ? "Nothing passes this filter."
+      : "Nobody has been heard yet.";
     say(this.foot, this.next !== "" ? "Looking further back…" : this.rows.size ? "The log begins here." : none);
   }
 

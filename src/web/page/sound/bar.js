@@ -33,16 +33,23 @@ function toggle(path, label, title, onclick) {
 /** @returns {[title: string, detail: string]} */
 function heard() {
   const { over, catchUp: queue, audio } = replay;
-  const waiting = queue && `${Math.min(queue.waiting.length, MOST_WAITING)}${queue.waiting.length >= MOST_WAITING ? "+" : ""} waiting`;
+  const waiting =
+    queue &&
+    `${Math.min(queue.waiting.length, MOST_WAITING)}${queue.waiting.length >= MOST_WAITING ? "+" : ""} waiting`;
   if (over) {
     const progress = `${elapsed(audio.currentTime)} / ${elapsed(Math.round(audio.duration || 0))}`;
-    return [`${placeName(over)} · ${modeName(over.mode)}`, [startOf(over), progress, waiting].filter(Boolean).join(" · ")];
+    return [
+      `${placeName(over)} · ${modeName(over.mode)}`,
+      [startOf(over), progress, waiting].filter(Boolean).join(" · "),
+    ];
   }
   if (queue) return ["Caught up", "Waiting for the next over"];
   const isSounding = Date.now() - live.soundedAt < SOUNDING_MS;
   if (live.scan) {
     const station = live.heard;
-    return station && isSounding ? [`${placeName(station)} · ${modeName(station.mode)}`, "Scanning"] : ["Scanning", "Waiting for speech"];
+    return station && isSounding
+      ? [`${placeName(station)} · ${modeName(station.mode)}`, "Scanning"]
+      : ["Scanning", "Waiting for speech"];
   }
   const spot = link.band?.spots.find((spot) => spot.frequency_hz === live.frequencyHz);
   if (spot) return [placeName(spot), `${isSounding ? "Live" : "Quiet"} · ${megahertz(spot.frequency_hz)}`];
@@ -69,12 +76,25 @@ export function mountSoundBar(footer) {
   volume.value = remembered("volume") || "0.9";
   volume.addEventListener("input", setVolume);
   setVolume();
-  const squelch = toggle(ICONS.speaker, "Hiss", "Open the squelch", () => listen({ ...live, openSquelch: !live.openSquelch }));
+  const squelch = toggle(ICONS.speaker, "Hiss", "Open the squelch", () =>
+    listen({ ...live, openSquelch: !live.openSquelch }),
+  );
   const scan = toggle(ICONS.scan, "Scan", "Hear whoever speaks (s)", commands.scan);
   const queue = toggle(ICONS.queue, "Catch up", "Play every over, one after another (c)", commands.catchUp);
   const again = toggle(ICONS.again, "Again", "Play the last over again (r)", commands.again);
   const words = h("div", { class: "heard" }, title, detail);
-  fill(footer, speaker, pause, words, seek, next, end, h("div", { class: "toggles" }, squelch, again, queue, scan), volume, replay.audio);
+  fill(
+    footer,
+    speaker,
+    pause,
+    words,
+    seek,
+    next,
+    end,
+    h("div", { class: "toggles" }, squelch, again, queue, scan),
+    volume,
+    replay.audio,
+  );
 
   const show = () => {
     const [first, second] = heard();

@@ -61,7 +61,8 @@ export function stop() {
 /** The last that was talk, on the channel that is listened to if there is one. */
 export async function playLast() {
   const { overs } = await timeline({ limit: "200" });
-  const isHere = (/** @type {Over} */ over) => Math.abs(over.frequency_hz - (live.frequencyHz ?? over.frequency_hz)) <= 5e3;
+  const isHere = (/** @type {Over} */ over) =>
+    Math.abs(over.frequency_hz - (live.frequencyHz ?? over.frequency_hz)) <= 5e3;
   const last = overs.find((over) => over.audio_url && isTalk(over) && isHere(over));
   if (last) play(last);
   else toast("No over has been kept yet.");
@@ -104,7 +105,8 @@ for (const type of ["play", "pause"]) replay.audio.addEventListener(type, change
 on("transmission", readAhead);
 on("station", ({ temporary_log, run }) => {
   // A new temporary log counts from the start again.
-  if (temporary_log && replay.catchUp && origin !== run?.origin_s) Object.assign(replay.catchUp, { after: "0", waiting: [] });
+  if (temporary_log && replay.catchUp && origin !== run?.origin_s)
+    Object.assign(replay.catchUp, { after: "0", waiting: [] });
   origin = run?.origin_s;
 });
 setInterval(readAhead, LOOK_AGAIN_MS);

@@ -82,7 +82,8 @@ function stage(waterfall) {
     0: home,
   };
   document.addEventListener("keydown", (event) => {
-    const isOurs = event.target === waterfall.canvas || (event.target === document.body && waterfall.canvas.offsetParent);
+    const isOurs =
+      event.target === waterfall.canvas || (event.target === document.body && waterfall.canvas.offsetParent);
     if (!isOurs || event.ctrlKey || event.metaKey || event.altKey || !keys[event.key]) return;
     event.preventDefault();
     keys[event.key]();
@@ -113,7 +114,13 @@ function onAir(waterfall) {
       const [button, spot] = [/** @type {HTMLElement} */ (buttons.get(over.id)), viewport.spotAt(over.frequency_hz)];
       const flag = gravestFirst(over.findings).find(({ verdict }) => verdict !== "info");
       const length = h("time", {}, elapsed(over.end_s - over.start_s));
-      fill(button, channelChip(over), modeChip(over), flag ? flagChip(flag) : h("small", {}, traits(over).join(" · ")), length);
+      fill(
+        button,
+        channelChip(over),
+        modeChip(over),
+        flag ? flagChip(flag) : h("small", {}, traits(over).join(" · ")),
+        length,
+      );
       button.onclick = () => toggle(spot);
       button.ariaPressed = String(live.frequencyHz === spot.frequency_hz);
       button.dataset.verdict = verdictOf(over);
@@ -140,7 +147,11 @@ function interference() {
   });
   on("now", ({ time_s = 0 }) => {
     element.hidden = !latest || Math.abs(time_s - latest.end_s) > INTERFERENCE_SHOWN_S;
-    if (latest) say(element, `Interference at ${clock(link.station?.run?.origin_s ?? null, latest.end_s)}: ${latest.description}`);
+    if (latest)
+      say(
+        element,
+        `Interference at ${clock(link.station?.run?.origin_s ?? null, latest.end_s)}: ${latest.description}`,
+      );
   });
   return element;
 }

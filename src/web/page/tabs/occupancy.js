@@ -6,7 +6,7 @@ import { choice, fill, h, say } from "../dom.js";
 import { on } from "../link.js";
 import { dayName, elapsed, megahertz, percent, timeOfDay } from "../words.js";
 
-/** @typedef {{label: string, frequency_hz: number, excluded: boolean, occupancy: number?, steps: (number?)[]}} Channel */
+/** @typedef {{label: string, frequency_hz: number, excluded: boolean, occupancy: number?, steps: (number | null)[]}} Channel */
 /** @typedef {{has_clock: boolean, start_s: number, step_s: number, channels: Channel[]}} Occupancy */
 
 const REFRESH_MS = 30000;
@@ -65,7 +65,10 @@ function draw(canvas, map) {
       pen.fillRect(left, share === null ? y + LANE_PX / 2 - 1 : y, wide, share === null ? 1 : LANE_PX - 1);
       if (!share) return;
       // The root lets a single over in an hour be seen.
-      Object.assign(pen, { fillStyle: colour(channel.excluded ? "suspect" : "accent"), globalAlpha: 0.12 + 0.88 * Math.sqrt(share) });
+      Object.assign(pen, {
+        fillStyle: colour(channel.excluded ? "suspect" : "accent"),
+        globalAlpha: 0.12 + 0.88 * Math.sqrt(share),
+      });
       pen.fillRect(left, y, wide, LANE_PX - 1);
       pen.globalAlpha = 1;
     });
@@ -79,7 +82,12 @@ function draw(canvas, map) {
 function busiest({ channels }) {
   const used = channels.filter((channel) => channel.occupancy).sort((a, b) => (b.occupancy ?? 0) - (a.occupancy ?? 0));
   const tile = (/** @type {Channel} */ { label, occupancy, excluded }) =>
-    h("div", { class: excluded ? "suspect" : "" }, h("b", {}, percent(occupancy ?? 0)), `${excluded ? "Excluded" : "Channel"} ${label}`);
+    h(
+      "div",
+      { class: excluded ? "suspect" : "" },
+      h("b", {}, percent(occupancy ?? 0)),
+      `${excluded ? "Excluded" : "Channel"} ${label}`,
+    );
   return used.slice(0, 6).map(tile);
 }
 
@@ -117,7 +125,10 @@ export default {
       const share = channel?.steps[step];
       if (!map || !channel || share === undefined) return;
       const busy = share === null ? "not observed" : `${percent(share)} busy`;
-      say(reading, `Channel ${channel.label}, ${megahertz(channel.frequency_hz)} · ${timeOf(map, step, true)} · ${busy}`);
+      say(
+        reading,
+        `Channel ${channel.label}, ${megahertz(channel.frequency_hz)} · ${timeOf(map, step, true)} · ${busy}`,
+      );
     };
     canvas.addEventListener("pointermove", point);
     canvas.addEventListener("pointerdown", point);
@@ -125,7 +136,8 @@ export default {
     on("theme", () => map && draw(canvas, map));
     on("hello", load);
     setInterval(() => document.hidden || span.value !== "hour" || load(), REFRESH_MS);
-    const legend = "Stronger colour is busier, as a share of the time observed. A thin line is time that was not observed.";
+    const legend =
+      "Stronger colour is busier, as a share of the time observed. A thin line is time that was not observed.";
     const card = h("section", { class: "card" }, canvas, h("small", {}, legend));
     view.append(h("div", { class: "filters" }, span, reading), tiles, card);
     return load;

@@ -35,7 +35,11 @@ function tiles(health) {
     [health.mqtt_lost, "MQTT messages lost"],
   ];
   return [
-    tile(health.receiving ? "Receiving" : "No input", `${duration(health.observed_s)} observed`, health.receiving ? "good" : "violation"),
+    tile(
+      health.receiving ? "Receiving" : "No input",
+      `${duration(health.observed_s)} observed`,
+      health.receiving ? "good" : "violation",
+    ),
     tile(health.transmissions, "transmissions"),
     tile(health.violations, "violations", health.violations > 0 && "violation"),
     tile(health.suspects, "suspects", health.suspects > 0 && "suspect"),
@@ -60,7 +64,10 @@ function setUp({ setup: { input, settings }, origin_s, notes }, { version, tempo
       ["Source", input.name],
       ["Device", input.device],
       ["Began", origin_s !== null && moment(new Date(origin_s * 1000))],
-      ["Samples", `${input.format} at ${figure(input.sample_rate_hz / 1e6, "MS/s", 3)}, centred on ${megahertz(input.center_hz)}`],
+      [
+        "Samples",
+        `${input.format} at ${figure(input.sample_rate_hz / 1e6, "MS/s", 3)}, centred on ${megahertz(input.center_hz)}`,
+      ],
       ["Gain at the start", input.agc ? "AGC" : input.gain_db !== null && figure(input.gain_db, "dB", 1)],
       ...settings.description,
       ...notes.map((note) => /** @type {[string, string]} */ (["Note", note])),
@@ -116,9 +123,17 @@ function report() {
       say(state, /** @type {Error} */ (error).message);
     }
   };
-  const fields = [h("label", {}, "From", from), h("label", {}, "To", to), h("label", { class: "wide" }, "Title", title)];
+  const fields = [
+    h("label", {}, "From", from),
+    h("label", {}, "To", to),
+    h("label", { class: "wide" }, "Title", title),
+  ];
   const button = h("button", { class: "primary wide" }, icon(ICONS.download), "Download the report");
-  const about = h("small", {}, "One page to send or print, with the findings, their evidence and their review. Without dates it covers the whole log.");
+  const about = h(
+    "small",
+    {},
+    "One page to send or print, with the findings, their evidence and their review. Without dates it covers the whole log.",
+  );
   return card("Report", about, h("form", { class: "report", onsubmit }, ...fields, button), state);
 }
 
@@ -136,7 +151,11 @@ export default {
       // Text that is being read or copied is left alone.
       if (shown === JSON.stringify([run, log_fault])) return;
       shown = JSON.stringify([run, log_fault]);
-      fill(left, log_fault && card("The log cannot be read", h("p", { class: "fault" }, log_fault)), run && setUp(run, station));
+      fill(
+        left,
+        log_fault && card("The log cannot be read", h("p", { class: "fault" }, log_fault)),
+        run && setUp(run, station),
+      );
       fill(right, ...(run ? happenings(run) : []));
     });
     setInterval(() => view.offsetParent && !document.hidden && refreshStation(), REFRESH_MS);

@@ -29,7 +29,13 @@ export default {
     const list = new OverList({ byDay: true });
     const search = () => {
       const nextDay = until.valueAsDate && new Date(until.valueAsNumber + 86400e3).toISOString();
-      list.search({ ...SHOWN[shown.value], q: text.value, channel: channel.value, mode: mode.value, until: nextDay ?? "" });
+      list.search({
+        ...SHOWN[shown.value],
+        q: text.value,
+        channel: channel.value,
+        mode: mode.value,
+        until: nextDay ?? "",
+      });
     };
     let typing = 0;
     const oninput = () => {
@@ -48,6 +54,9 @@ export default {
       const fresh = (run?.channels ?? []).filter((label) => !known.has(label));
       channel.append(...fresh.map((value) => h("option", { value }, `Channel ${value}`)));
     });
-    view.append(h("div", { class: "filters", role: "search" }, text, shown, channel, mode, h("label", {}, "Up to", until)), list.element);
+    view.append(
+      h("div", { class: "filters", role: "search" }, text, shown, channel, mode, h("label", {}, "Up to", until)),
+      list.element,
+    );
   },
 };
