@@ -10,7 +10,8 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 use toml::{Table, Value};
 
-use crate::text::decode::read_text;
+use crate::rules::explain_toml;
+use crate::text::decode::{before_comment, read_text};
 use crate::usage::BadUsage;
 
 const CONFIG: &str = "config";
@@ -44,9 +45,9 @@ struct Config<'a> {
 impl Config<'_> {
     /// A key at the top is for every command that has such an option; one under `[live]` is for `live` alone.
     fn options(&self, text: &str) -> Result<Vec<OsString>> {
-        let mut top: Table = text.parse()?;
+        let mut top: Table = text.parse().map_err(|error| explain_toml(text, &error))?;
         let version = top.remove("version").unwrap_or(VERSION.into());
-        ensure!(version == VERSION.into(), "it has version {version}, and this cbmon knows {VERSION}");
+        ensure!(version == VERSION.into(), "it has version {version}, and this cbmon knows {VERSION}; update cbmon");
         let configurable = self.program.get_subcommands().filter(|command| command.get_arguments().any(is_config));
         let commands: Vec<_> = configurable.collect();
         let mut chosen = Table::new();
@@ -54,14 +55,16 @@ impl Config<'_> {
             if let Value::Table(section) = value {
                 let command = commands.iter().find(|command| command.get_name() == key);
                 let command = command.with_context(|| format!("[{key}] is no command that takes a config file"))?;
-                section.keys().try_for_each(|key| check_known(key, &[command]))?;
+                section.keys().try_for_each(|key| {
+                    check_known(key, &[command]).with_context(|| place(text, Some(command.get_name()), key))
+                })?;
             } else {
-                check_known(key, &commands)?;
+                check_known(key, &commands).with_context(|| place(text, None, key))?;
                 chosen.insert(long_name(key), value.clone());
             }
         }
-        let own = top.get(self.name).and_then(Value::as_table).into_iter().flatten();
-        chosen.extend(own.map(|(key, value)| (long_name(key), value.clone())));
+        let own = top.get(self.name).and_then(Value::as_table);
+        chosen.extend(own.into_iter().flatten().map(|(key, value)| (long_name(key), value.clone())));
 
         let mut options = Vec::new();
         for option in commands.iter().filter(|command| command.get_name() == self.name).flat_map(|&c| options_of(c)) {
@@ -69,7 +72,10 @@ impl Config<'_> {
             let was_typed = self.typed.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine);
             let Some(value) = chosen.get(long).filter(|_| !was_typed) else { continue };
             for value in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
-                options.extend(self.argument(long, option, value).with_context(|| format!("{long} = {value}"))?);
+                options.extend(self.argument(long, option, value).with_context(|| {
+                    let is_own = own.is_some_and(|own| own.keys().any(|key| long_name(key) == long));
+                    place(text, is_own.then_some(self.name), long)
+                })?);
             }
         }
         Ok(options)
@@ -98,6 +104,21 @@ impl Config<'_> {
             _ => Ok(Some(argument)),
         }
     }
+}
+
+/// The line on which a key stands, as the messages of a station file give it.
+fn place(text: &str, section: Option<&str>, key: &str) -> String {
+    let mut current = None;
+    for (line, number) in text.lines().map(|line| before_comment(line).trim()).zip(1..) {
+        if let Some(name) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+            current = Some(name.trim());
+        }
+        let name = line.split('=').next().unwrap_or_default().trim().trim_matches(['"', '\'']);
+        if current == section && long_name(name) == long_name(key) {
+            return format!("line {number} ({line})");
+        }
+    }
+    key.into()
 }
 
 fn is_config(option: &Arg) -> bool {

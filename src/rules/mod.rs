@@ -18,5 +18,6 @@ pub use args::{RuleArgs, parse_metres, parse_position, parse_within};
 pub use judge::{Judge, RuleSettings};
 pub use plan::{BUILT_IN_PLANS, DEFAULT_PLAN, Plan, Slot};
 pub use station_file::StationFile;
+pub use toml_file::explain as explain_toml;
 pub use transmission::{Finding, Kind, Transmission, Verdict};
 pub use words::{megahertz, mode_list, power_limits};

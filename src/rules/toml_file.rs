@@ -38,7 +38,8 @@ pub fn check_range<T: PartialOrd + Display>(key: &str, value: Option<T>, range: 
     }
 }
 
-fn explain(text: &str, error: &toml::de::Error) -> anyhow::Error {
+/// Names the line, the cause and the cure.
+pub fn explain(text: &str, error: &toml::de::Error) -> anyhow::Error {
     let message = error.message().trim();
     let Some(span) = error.span().filter(|_| !message.starts_with("missing field")) else {
         return anyhow!("{}", message.replace("missing field", "it lacks the key"));

@@ -29,12 +29,15 @@ fn a_mistake_in_a_config_file_is_named() {
     let site = Site::new();
     for (text, words) in [
         ("qouta = '1G'", "is it `quota`?"),
-        ("quota = 'lots'", "quota = \"lots\""),
+        ("quota = 'lots'", "line 1 (quota = 'lots')"),
         ("no-audio = 'yes'", "true or false"),
         ("[lives]", "[lives]"),
         ("[live]\nreport = 'x.html'", "`report`"),
         ("version = 2", "version 2"),
         ("out = ", "line 1"),
+        ("out = 'log'\nppm = 1,5", "line 2 (ppm = 1,5): a number has a decimal comma"),
+        ("plan = “uk”", "typographic quotation marks"),
+        ("ppm = 1\n[analyze]\nppm = 'x'", "line 3"),
     ] {
         site.write("bad.toml", text);
         site.run(&["analyze", "band.sigmf-meta", "--config=bad.toml"]).refused(2, &["bad.toml", words]);
