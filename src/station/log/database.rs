@@ -62,6 +62,16 @@ pub fn may_pass(error: &anyhow::Error) -> bool {
     matches!(code, Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure | ErrorCode::DatabaseBusy))
 }
 
+/// A sentence to follow a failure to write: its likeliest cause, or the cure.
+pub fn hint(error: &anyhow::Error) -> &'static str {
+    match error.downcast_ref::<rusqlite::Error>().and_then(rusqlite::Error::sqlite_error_code) {
+        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => " Is the disk full?",
+        Some(ErrorCode::DatabaseBusy) => " Does another program hold it locked?",
+        Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => " Move it away, and a new one is begun.",
+        _ => "",
+    }
+}
+
 /// SQLite does not wait for the lock that this takes, which two monitors that start together both want.
 fn switch_to_wal(connection: &Connection) -> rusqlite::Result<()> {
     let deadline = Instant::now() + LOCK_WAIT;

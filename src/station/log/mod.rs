@@ -4,6 +4,7 @@ mod database;
 mod levels;
 mod minutes;
 mod overview;
+mod place;
 mod reader;
 mod replace;
 mod reviews;

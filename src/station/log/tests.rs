@@ -120,6 +120,29 @@ fn a_report_that_heard_more_stays_in_its_own_run() {
     assert_eq!(channel_19(folder.path()), (30.0, 9.0));
 }
 
+#[test]
+fn a_log_that_is_taken_away_is_begun_again_and_one_that_is_moved_stays_whole() {
+    let (file, wal) = ("log/cbmon.sqlite", "log/cbmon.sqlite-wal");
+    for (taken, to) in
+        [("log", None), (file, None), (wal, None), ("log", Some("old")), (file, Some("old/cbmon.sqlite"))]
+    {
+        let site = tempfile::tempdir().unwrap();
+        let path = |name: &str| site.path().join(name);
+        let starts = |name| transmissions(&path(name)).iter().map(|(over, _)| over.start_s).collect::<Vec<_>>();
+        std::fs::create_dir(path("old")).unwrap();
+        let mut run = SimulatedRun::begin(&path("log"), |_| {});
+        run.stretch(0.0).hear(over(1.0, 2.0)).checkpoint(10.0);
+        match to {
+            Some(to) => std::fs::rename(path(taken), path(to)).unwrap(),
+            None => std::fs::remove_file(path(taken)).or_else(|_| std::fs::remove_dir_all(path(taken))).unwrap(),
+        }
+        run.hear(over(11.0, 13.0)).end(30.0);
+        let expected = if taken == wal { (vec![1.0, 11.0], (30.0, 3.0)) } else { (vec![11.0], (20.0, 2.0)) };
+        assert_eq!((starts("log"), channel_19(&path("log"))), expected, "{taken} to {to:?}");
+        assert!(to.is_none() || starts("old") == [1.0], "{taken}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(32))]
 

@@ -12,6 +12,7 @@ use rusqlite::{Connection, OptionalExtension, TransactionBehavior, params};
 
 use super::levels::SlotLevel;
 use super::minutes::{Stale, store_levels};
+use super::place::{Files, check_writable};
 use super::replace::{Newcomer, forget_gap, forget_other_rates};
 use super::{database, rows};
 use crate::event::{Event, Setup};
@@ -58,6 +59,8 @@ pub struct Writer {
     folder: PathBuf,
     health: Arc<Health>,
     connection: Option<Connection>,
+    /// Those that the connection has open.
+    files: Files,
     backlog: VecDeque<Record>,
     failure: Option<(String, Instant)>,
     cursor: Option<Cursor>,
@@ -68,13 +71,12 @@ impl Writer {
     /// Fails if the folder can never hold a log. A full disk is only reported, once something is written.
     pub fn open(folder: &Path, health: Arc<Health>) -> Result<Self> {
         let context = || format!("cannot keep a log in {}", folder.display());
-        std::fs::create_dir_all(folder).with_context(context)?;
-        let connection = match database::open_for_writing(folder) {
+        let connection = match connect(folder) {
             Err(error) if database::may_pass(&error) => None,
             opened => Some(opened.map_err(|error| anyhow!("{error}")).with_context(context)?),
         };
-        let (folder, backlog) = (folder.to_owned(), VecDeque::new());
-        Ok(Self { folder, health, connection, backlog, failure: None, cursor: None, runs: Vec::new() })
+        let (files, folder, backlog) = (Files::in_folder(folder), folder.to_owned(), VecDeque::new());
+        Ok(Self { folder, health, connection, files, backlog, failure: None, cursor: None, runs: Vec::new() })
     }
 
     pub fn write(&mut self, records: Vec<Record>) {
@@ -87,6 +89,9 @@ impl Writer {
 
     /// The database and the id of the current run, unless the log cannot be written.
     pub fn database(&mut self) -> Result<(&mut Connection, i64)> {
+        if self.failure.is_none() {
+            self.flush();
+        }
         let open = self.connection.as_mut().zip(self.runs.last().copied());
         open.filter(|_| self.failure.is_none()).context("the log cannot be written")
     }
@@ -102,14 +107,34 @@ impl Writer {
         Ok(std::mem::take(&mut self.runs))
     }
 
+    /// Lets go of files that are no longer in the folder. If the database is one of them, the run goes on in a new one.
+    fn follow_files(&mut self) {
+        let now = Files::in_folder(&self.folder);
+        let Some(connection) = self.connection.take_if(|_| now != self.files) else { return };
+        // SQLite leaves this out when it closes a file that was moved, which would then lack its newest rows.
+        let _ = connection.pragma_update(None, "wal_checkpoint", "truncate");
+        if now.database == self.files.database {
+            return;
+        }
+        self.health.tell(format!(
+            "The log in {} was removed or moved, and with it what had been stored. A new log is begun there.",
+            self.folder.display()
+        ));
+        self.runs.clear();
+        let opening = self.cursor.take().map(Cursor::opening).unwrap_or_default();
+        opening.into_iter().rev().for_each(|record| self.backlog.push_front(record));
+    }
+
     fn flush(&mut self) {
+        self.follow_files();
         while !self.backlog.is_empty() {
             if let Err(error) = self.commit_some() {
                 if self.failure.replace((error.to_string(), Instant::now())).is_none() {
                     self.health.tell(format!(
-                        "The log in {} cannot be written: {error}. Is the disk full? Monitoring goes on, and what \
-                         it finds is held in memory until there is room.",
-                        self.folder.display()
+                        "The log in {} cannot be written: {error}.{} Monitoring goes on, and what it finds is \
+                         held in memory meanwhile.",
+                        self.folder.display(),
+                        database::hint(&error),
                     ));
                 }
                 return;
@@ -123,7 +148,11 @@ impl Writer {
     fn commit_some(&mut self) -> Result<()> {
         let connection = match &mut self.connection {
             Some(connection) => connection,
-            none => none.insert(database::open_for_writing(&self.folder)?),
+            none => {
+                let connection = none.insert(connect(&self.folder)?);
+                self.files = Files::in_folder(&self.folder);
+                connection
+            }
         };
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         // A copy, since a transaction that fails must leave no trace.
@@ -147,10 +176,20 @@ impl Writer {
     }
 }
 
+fn connect(folder: &Path) -> Result<Connection> {
+    std::fs::create_dir_all(folder)?;
+    check_writable(folder)?;
+    database::open_for_writing(folder)
+}
+
 /// How far the log has got with a run.
 #[derive(Clone)]
 struct Cursor {
     run: i64,
+    /// `None` once the run has ended.
+    setup: Option<Arc<Setup>>,
+    /// What the current stretch observes, and how.
+    observing: Option<Arc<(RangeInclusive<f64>, Tuning)>>,
     plan: Arc<Plan>,
     has_fingerprint: bool,
     is_repeat: bool,
@@ -187,7 +226,18 @@ impl Cursor {
             forget_other_rates(connection, run)?;
         }
         let (plan, has_fingerprint) = (Arc::clone(plan), input.fingerprint.is_some());
-        Ok(Self { run, plan, has_fingerprint, is_repeat, stretch: 0, covered_s: 0.0..0.0, stale: Stale::default() })
+        let (setup, observing, stale) = (Some(Arc::new(setup.clone())), None, Stale::default());
+        Ok(Self { run, setup, observing, plan, has_fingerprint, is_repeat, stretch: 0, covered_s: 0.0..0.0, stale })
+    }
+
+    /// The records that take up the run in another log, from where this one got to.
+    fn opening(self) -> Vec<Record> {
+        let Some(setup) = self.setup else { return Vec::new() };
+        let run = Record::Run { setup: Arc::unwrap_or_clone(setup).into(), plan: self.plan, at: Timestamp::now() };
+        let stretch = self.observing.map(Arc::unwrap_or_clone);
+        let stretch =
+            stretch.map(|(observed_hz, tuning)| Record::Stretch { start_s: self.covered_s.end, observed_hz, tuning });
+        [run].into_iter().chain(stretch).collect()
     }
 
     fn apply(&mut self, connection: &Connection, record: &Record) -> Result<()> {
@@ -199,6 +249,7 @@ impl Cursor {
                 self.end_stretch(connection)?;
                 let start_s = rounded(*start_s, 3);
                 (self.stretch, self.covered_s) = (self.stretch + 1, start_s..start_s);
+                self.observing = Some(Arc::new((observed_hz.clone(), tuning.clone())));
                 let tuning = serde_json::to_string(tuning)?;
                 let values = params![run, self.stretch, start_s, observed_hz.start(), observed_hz.end(), tuning];
                 execute("INSERT INTO spans VALUES (?1, ?2, ?3, ?3, ?4, ?5, ?6)", values)?;
@@ -226,6 +277,7 @@ impl Cursor {
             Record::Event(Event::Summary(summary)) => {
                 self.end_stretch(connection)?;
                 self.stale.recount(connection)?;
+                self.setup = None;
                 let values = params![format!("{:.0}", Timestamp::now()), serde_json::to_string(summary)?, run];
                 execute("UPDATE runs SET ended_utc = ?, summary = ? WHERE id = ?", values)?;
             }

@@ -136,6 +136,28 @@ fn what_was_found_while_the_disk_was_full_is_stored_once_there_is_room() {
 }
 
 #[test]
+fn a_log_that_may_not_be_written_is_refused_with_its_owner_and_the_cure() {
+    use std::os::unix::fs::PermissionsExt;
+    use std::os::unix::process::CommandExt;
+    const NOBODY: u32 = 65_534;
+
+    let site = Site::with(&quiet_band(), 0.5);
+    site.analyze(&[]);
+    // A copy, since the build may lie where no other user can reach it.
+    run(Command::new("cp").arg(crate::support::BINARY).arg(site.path("cbmon"))).succeeded();
+    for (name, mode) in [("", 0o755), ("log", 0o777), ("log/cbmon.sqlite", 0o444)] {
+        std::fs::set_permissions(site.path(name), PermissionsExt::from_mode(mode)).unwrap();
+    }
+    let (mut command, is_root) = (Command::new(site.path("cbmon")), rustix::process::getuid().is_root());
+    if is_root {
+        command.uid(NOBODY);
+    }
+    let outcome = run(command.current_dir(site.path("")).args(["analyze", "band.sigmf-meta", "--out", "log"]));
+    outcome
+        .refused(1, &["no permission to write log/cbmon.sqlite", if is_root { "chown -R 65534 log" } else { "chmod" }]);
+}
+
+#[test]
 fn a_log_of_schema_version_1_opens_and_takes_new_runs() {
     let site = Site::with(&lawful_then_violation(), 7.0);
     std::fs::create_dir(site.path("log")).unwrap();
