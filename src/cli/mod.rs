@@ -22,14 +22,14 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::text::page::write_message;
+use crate::text::console::{self, write_message};
 use crate::text::printable;
 use crate::usage::BadUsage;
 
 const EXAMPLES: &str = "\
 Examples:
   cbmon demo                                  see it work, with no radio
-  cbmon live                                  watch the band on an RTL-SDR or HackRF
+  cbmon live                                  watch the band on a radio
   cbmon analyze band.sigmf-meta               list what a recording holds
   cbmon live --out log                        keep a log and evidence
   cbmon live --web 8027                       see and hear the band in a browser
@@ -98,11 +98,13 @@ pub fn print_error(error: &anyhow::Error) {
 }
 
 pub fn main() -> ExitCode {
-    match run() {
+    let status = match run() {
         Err(error) if !reader_left(&error) => {
             print_error(&error);
             ExitCode::from(if error.is::<BadUsage>() { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
-    }
+    };
+    console::close();
+    status
 }

@@ -6,20 +6,24 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use crate::output;
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, Remote};
 use crate::rules::{Judge, RuleArgs};
 use crate::source::Source;
 use crate::station::{Archive, Audience, ProductArgs, Station, StationArgs};
-use crate::text::page::write_message;
+use crate::text::console::{self, write_message};
+use crate::text::spool::Pace;
 use crate::tui::{self, ScreenArgs, StationAccess};
 use crate::web::{Page, Site, WebArgs};
 
 /// `timeout` and some shells send one interrupt twice: to the process, and to its group.
 const SAME_INTERRUPT: Duration = Duration::from_millis(500);
+/// Time for the log to take its last records, which it does whatever becomes of the screen.
+const HUNG_TERMINAL: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct MonitorArgs {
@@ -50,6 +54,7 @@ pub fn stop_on_signals() -> Result<Arc<AtomicBool>> {
         let mut first = None;
         for signal in signals.forever() {
             flag.store(true, Ordering::Relaxed);
+            console::hurry(Pace::Ending);
             if first.get_or_insert_with(Instant::now).elapsed() > SAME_INTERRUPT && signal == SIGINT {
                 // If even this fails, the clean stop is still under way.
                 let _ = signal_hook::low_level::emulate_default_handler(SIGINT);
@@ -62,6 +67,17 @@ pub fn stop_on_signals() -> Result<Arc<AtomicBool>> {
 /// Whether the screen will be shown, in which case nothing else may write to the terminal.
 pub fn shows_screen(args: &MonitorArgs) -> bool {
     !args.json && std::io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// A terminal that takes no output, as behind a dead connection, would keep the screen from ever closing.
+fn end_if_the_terminal_hangs(remote: Remote) {
+    std::thread::spawn(move || {
+        let (output, limit) = (std::io::stdout(), Timespec::try_from(HUNG_TERMINAL).ok());
+        while !remote.stopping() || poll(&mut [PollFd::new(&output, PollFlags::OUT)], limit.as_ref()) != Ok(0) {
+            std::thread::sleep(Duration::from_millis(250));
+        }
+        signal_hook::low_level::emulate_default_handler(SIGTERM)
+    });
 }
 
 /// Follows one input in real time: on the screen if there is a terminal, else line by line.
@@ -98,10 +114,11 @@ pub fn watch_beside(
         pipeline.add_sink(page.sink());
     }
     let watched = if shows_screen(args) {
+        end_if_the_terminal_hangs(pipeline.remote());
         let announcement = page.as_ref().map(|page| page.announcement.clone());
         tui::show(pipeline, &viewers.screen, StationAccess { shelf: station.shelf(), archive, announcement })
     } else {
-        pipeline.add_sink(output::printer(args.json));
+        pipeline.add_sink(output::printer(args.json, args.station.keeps_log()));
         pipeline.run().map(drop)
     };
     page.into_iter().for_each(Page::close);

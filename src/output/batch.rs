@@ -50,6 +50,6 @@ impl Batch {
             counted(self.total.transmissions, "transmission"),
             findings_in_words(&self.total),
         );
-        write_result(&Page::standard_output().paragraph("In all: ", &total))
+        write_result(&Page::standard_output().paragraph("In all: ", &total)).map(drop)
     }
 }

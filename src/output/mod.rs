@@ -7,8 +7,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, Write};
-
 use anyhow::{Context, Result};
 use clap::builder::styling::AnsiColor;
 use serde::Serialize;
@@ -20,13 +18,17 @@ use crate::pipeline::{Sink, View};
 use crate::rules::{Judge, Verdict};
 use crate::source::recording::spoken_name;
 use crate::source::{InputInfo, InputKind};
-use crate::text::page::{Page, tell, write_message};
+use crate::text::console::{RESULTS, not_printed, write_message};
+use crate::text::page::{Page, tell};
+use crate::text::spool::Outcome;
 use progress::Progress;
 use table::Table;
 
-/// Prints events as they come, as JSON Lines or as a table.
-pub fn printer(json: bool) -> Box<dyn Sink> {
-    Box::new(Printer::new(json, Role::Live))
+const UNREAD: &str = "Nobody reads standard output, and no more can be held for it. Monitoring goes on.";
+
+/// Prints events as they come, as JSON Lines or as a table. A radio that `is_logged` goes on if that fails.
+pub fn printer(json: bool, is_logged: bool) -> Box<dyn Sink> {
+    Box::new(Printer { dispensable: is_logged, ..Printer::new(json, Role::Live) })
 }
 
 /// Says what an input was taken to be.
@@ -47,9 +49,8 @@ fn verdict_paragraph(page: Page, indent: usize, verdict: Verdict, text: &str) ->
     page.paragraph(&format!("{:indent$}{word:9}  ", ""), text).replacen(word, &page.paint(word, style), 1)
 }
 
-fn write_result(text: &str) -> Result<()> {
-    let mut output = io::stdout().lock();
-    output.write_all(text.as_bytes()).and_then(|()| output.flush()).context("cannot write to standard output")
+fn write_result(text: &str) -> Result<Outcome> {
+    RESULTS.write(text).context("cannot write to standard output")
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -67,6 +68,10 @@ struct Printer {
     file: Option<String>,
     table: Option<Table>,
     progress: Progress,
+    /// The run has a purpose without it.
+    dispensable: bool,
+    has_failed: bool,
+    notices: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -79,11 +84,25 @@ struct Line<'a> {
 
 impl Printer {
     fn new(json: bool, role: Role) -> Self {
-        Self { json, role, file: None, table: None, progress: Progress::default() }
+        let (progress, notices) = Default::default();
+        Self { json, role, file: None, table: None, progress, dispensable: false, has_failed: false, notices }
     }
 
-    fn print(&self, text: &str) -> Result<()> {
-        if text.is_empty() { Ok(()) } else { self.progress.around(|| write_result(text)) }
+    fn print(&mut self, text: &str) -> Result<()> {
+        if text.is_empty() {
+            return Ok(());
+        }
+        match self.progress.around(|| write_result(text)) {
+            Ok(Outcome::Taken | Outcome::Dropped) => {}
+            Ok(Outcome::FirstDropped) => self.notices.push(UNREAD.into()),
+            Ok(Outcome::TakenAfterLoss(lines)) => self.notices.push(not_printed(lines, "standard output")),
+            Err(error) if !self.dispensable => return Err(error),
+            Err(error) => {
+                let first = !std::mem::replace(&mut self.has_failed, true);
+                self.notices.extend(first.then(|| format!("Events go only to the log: {error:#}.")));
+            }
+        }
+        Ok(())
     }
 }
 
@@ -91,6 +110,7 @@ impl Sink for Printer {
     fn start(&mut self, setup: &Setup, _judge: &Judge) -> Result<()> {
         let input = &setup.input;
         introduce(input);
+        self.dispensable &= input.kind == InputKind::Radio;
         if let Role::Batch { number, count } = self.role {
             self.file = (count > 1).then(|| input.name.clone());
             self.progress = Progress::new(input, number, count);
@@ -110,8 +130,10 @@ impl Sink for Printer {
     }
 
     fn event(&mut self, event: &Event) -> Result<()> {
-        if matches!(event, Event::Summary(_)) {
-            self.progress = Progress::default();
+        match event {
+            Event::Summary(_) => self.progress = Progress::default(),
+            Event::Gap(gap) => self.progress.reached(gap.end_s),
+            _ => {}
         }
         let text = match &mut self.table {
             Some(table) => table.add(event),
@@ -122,6 +144,10 @@ impl Sink for Printer {
 
     fn notice(&mut self, text: &str) {
         self.progress.around(|| tell(text));
+    }
+
+    fn take_notices(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notices)
     }
 
     fn trouble(&mut self, cause: Option<&str>) {

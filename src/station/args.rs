@@ -67,6 +67,10 @@ impl StationArgs {
         let no_audio = self.no_audio;
         std::mem::replace(self, Self { no_audio, ..Self::default() })
     }
+
+    pub fn keeps_log(&self) -> bool {
+        self.out.is_some()
+    }
 }
 
 /// Flags of `analyze` alone: `--report` and SigMF annotations.

@@ -1,8 +1,10 @@
 //! Text as people type and save it, and as a terminal can safely show it.
 
+pub mod console;
 pub mod decode;
 pub mod page;
 pub mod quantity;
+pub mod spool;
 pub mod words;
 
 /// Replaces control characters, so that a name from a file or a device cannot drive the terminal.

@@ -1,11 +1,12 @@
 //! Plain lines for a terminal or a pipe: their width and colour, and messages to the user.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 
 use clap::builder::styling::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::console::write_message;
 use super::printable;
 
 const USUAL_COLUMNS: usize = 80;
@@ -73,12 +74,6 @@ impl Page {
 /// Says a sentence to the user.
 pub fn tell(sentence: &str) {
     write_message(&Page::standard_error().paragraph("cbmon: ", sentence));
-}
-
-/// Writes to standard error.
-pub fn write_message(text: &str) {
-    // With standard error gone there is nobody left to tell.
-    let _ = io::stderr().write_all(text.as_bytes());
 }
 
 #[cfg(test)]

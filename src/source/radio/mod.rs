@@ -24,6 +24,8 @@ pub use headroom::clips;
 pub use protocol::Found;
 
 use super::{Coverage, Source};
+use crate::text::console;
+use crate::text::spool::Pace;
 use link::Conditions;
 use process::{Heard, Process};
 use protocol::{Order, Report, Request};
@@ -37,6 +39,8 @@ pub fn stream(
     ppm: Option<f64>,
     stop: &Arc<AtomicBool>,
 ) -> Result<Option<Box<dyn Source>>> {
+    // A radio cannot wait for whoever reads what is printed.
+    console::hurry(Pace::RealTime);
     let request =
         Request { radio: args.radio.clone(), rate_hz: args.rate, center_hz: args.center, watched_hz, slots_hz };
     let conditions =

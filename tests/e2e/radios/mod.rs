@@ -13,6 +13,8 @@ mod other;
 mod record;
 pub mod rig;
 mod rtl_tcp;
+#[cfg(feature = "soapysdr")]
+mod unattended;
 
 #[cfg(not(feature = "soapysdr"))]
 #[test]
