@@ -42,7 +42,9 @@ endif
 	for source in scripts/*.c tests/radiosim/*.c; do \
 	    $(CC) -std=gnu11 -O2 -Wall -Wextra -Werror -c -o /dev/null "$$source" || exit; \
 	done
-	$(CXX) -O2 -Wall -Wextra -Werror -c -o /dev/null tests/radiosim/other.cpp
+	for source in tests/radiosim/*.cpp; do \
+	    $(CXX) -std=c++17 -O2 -Wall -Wextra -Werror -c -o /dev/null "$$source" || exit; \
+	done
 
 picture:
 	@scripts/install-packages.sh test

@@ -11,7 +11,7 @@ use super::{print_error, reader_left};
 use crate::output::{self, Batch};
 use crate::pipeline::Pipeline;
 use crate::rules::Judge;
-use crate::source::recording::{self, Audio, Listing, Recording, RecordingArgs};
+use crate::source::recording::{self, Audio, FileArgs, Listing, Recording};
 use crate::station::{ProductArgs, Station};
 use crate::text::page::tell;
 use crate::usage::BadUsage;
@@ -42,13 +42,15 @@ pub struct Args {
     #[command(flatten)]
     products: ProductArgs,
     #[command(flatten)]
-    recording: RecordingArgs,
+    recording: FileArgs,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let judge = Judge::new(&args.monitor.rules)?;
-    let Listing { recordings, errors, folders_left_out, .. } = recording::list(&args.files, args.recursive);
-    if args.recording.recorded_at.is_some() && recordings.len() > 1 {
+    let listing = recording::list(&args.files, args.recursive);
+    listing.left_out().iter().for_each(|sentence| tell(sentence));
+    let Listing { recordings, errors, folders_left_out, .. } = listing;
+    if args.recording.recording().recorded_at.is_some() && recordings.len() > 1 {
         bail!(BadUsage(format!("--recorded-at is the start of one recording, and there are {}", recordings.len())));
     }
     if folders_left_out > 0 && !args.recursive {
@@ -111,7 +113,7 @@ impl Run<'_> {
     }
 
     fn pipeline(&self, recording: &Recording) -> Result<Pipeline> {
-        let source = recording.open(&self.args.recording, &self.stop)?;
+        let source = recording.open(&self.args.recording.recording(), &self.stop)?;
         let input = source.info();
         // A refusal makes no sense without knowing where the centre and the rate came from.
         Pipeline::new(source, self.judge.clone(), Arc::clone(&self.stop)).inspect_err(|_| output::introduce(&input))

@@ -8,11 +8,8 @@ use crate::text::printable;
 
 const EXAMPLES: &str = "\
 Examples:
-  cbmon devices            RTL-SDRs and HackRFs, each with what to give as --device
+  cbmon devices            RTL-SDR, HackRF, SDRplay and Airspy radios, each with what to give as --device
   cbmon devices --all      whatever any SoapySDR module finds";
-
-const SAME_SERIAL: &str =
-    "Some radios have the same serial, and cannot be told apart. `rtl_eeprom -s SERIAL` gives a dongle another.";
 
 /// List the radios that are plugged in
 #[derive(Debug, clap::Args)]
@@ -37,9 +34,6 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         write!(output, "{}", printable(&table(&radios)))?;
     }
     notes.extend(radios.iter().filter_map(|radio| Some(format!("{}: {}", radio.device, radio.problem.as_ref()?))));
-    if radios.iter().any(|radio| radios.iter().filter(|other| other.device == radio.device).count() > 1) {
-        notes.push(SAME_SERIAL.into());
-    }
     notes.iter().flat_map(|note| note.lines()).for_each(tell);
     Ok(())
 }
@@ -54,7 +48,7 @@ fn table(radios: &[Found]) -> String {
     let rows = radios.iter().map(|radio| {
         let state = match (radio.available, &radio.problem) {
             (false, _) => "cannot be opened",
-            (true, Some(_)) => "cannot receive the band",
+            (true, Some(_)) => "cannot be used",
             (true, None) => "ready",
         };
         [&radio.device, &radio.model, radio.tuner.as_deref().unwrap_or("-"), state]

@@ -6,7 +6,7 @@ use crate::source::radio::{self, StreamArgs};
 
 const EXAMPLES: &str = "\
 Examples:
-  cbmon live                                       the first RTL-SDR or HackRF, with no settings
+  cbmon live                                       the first radio that is found, with no settings
   cbmon live --gain auto --ppm 31.5                suit the gain to the antenna; correct the crystal
   cbmon live --device 00000002                     one of several radios, by its serial
   cbmon live --device rtl_tcp://192.168.1.20:1234  a dongle on another computer

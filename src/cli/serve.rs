@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::session::stop_on_signals;
 use crate::station::Archive;
-use crate::text::page::write_message;
+use crate::text::console::write_message;
 use crate::web::{Site, WebArgs};
 
 const EXAMPLES: &str = "\

@@ -4,11 +4,12 @@ use anyhow::Result;
 use cbmon_dsp::{Analyzer, Emission, Frame, Observation};
 
 use super::intake::Message;
+use super::look_ahead::{look_ahead, remember};
 use super::tally::Tally;
 use super::{Sink, View};
 use crate::event::{Event, Gap, Setup, Summary};
-use crate::rules::{Judge, Transmission};
-use crate::source::{InputInfo, Tuning};
+use crate::rules::{Judge, Transmission, Verdict};
+use crate::source::{InputInfo, InputKind, Tuning, Twin};
 use crate::text::quantity::rounded;
 
 /// Judging what is still going on costs time, and no reader needs it more often than this.
@@ -25,6 +26,10 @@ pub struct Analysis {
     stretch_start_s: f64,
     frames: u64,
     next_id: u64,
+    pub twin: Option<Twin>,
+    /// Since the last retune.
+    looked_ahead: bool,
+    told_of_scale: bool,
 }
 
 impl Analysis {
@@ -45,6 +50,9 @@ impl Analysis {
             stretch_start_s: 0.0,
             frames: 0,
             next_id: 1,
+            twin: None,
+            looked_ahead: false,
+            told_of_scale: false,
         };
         notices.iter().for_each(|text| analysis.notice(text));
         Ok(analysis)
@@ -55,6 +63,7 @@ impl Analysis {
             Message::StretchBegins(mut config, tuning) => {
                 if tuning != self.tuning {
                     self.judge.set_tuning(&tuning).iter().for_each(|text| self.notice(text));
+                    self.looked_ahead &= tuning.center_hz == self.tuning.center_hz;
                     self.tuning = tuning;
                 }
                 config.first_id = self.next_id;
@@ -71,13 +80,19 @@ impl Analysis {
             }
             Message::Trouble(cause) => self.sinks.iter_mut().for_each(|sink| sink.trouble(cause.as_deref())),
             Message::Notice(text) => self.notice(&text),
+            Message::Damage(cause) => {
+                let text = self.judge.distrust(&cause);
+                self.notice(&text);
+            }
         }
         self.pass_on_notices();
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Summary> {
-        let summary = self.tally.summary(self.setup.clone(), self.judge.notes());
+        let mut notes = self.judge.notes();
+        notes.extend(self.judge.scale_note(self.setup.input.kind == InputKind::Recording));
+        let summary = self.tally.summary(self.setup.clone(), notes);
         let published = self.publish(&Event::Summary(Box::new(summary.clone())));
         self.pass_on_notices();
         published.map(|()| summary)
@@ -87,6 +102,9 @@ impl Analysis {
         let Some(analyzer) = &mut self.analyzer else { return Ok(()) };
         let mut ended = Vec::new();
         analyzer.push(frame, |observation| ended.push(observation));
+        let now_s = analyzer.now_s();
+        self.hear_witnesses(&ended, now_s);
+        let Some(analyzer) = &self.analyzer else { return Ok(()) };
         self.frames += 1;
         let due = self.frames.is_multiple_of(FRAMES_BETWEEN_REFRESHES);
         if due && self.sinks.iter().any(|sink| sink.wants_ongoing()) {
@@ -107,6 +125,7 @@ impl Analysis {
         let Some(mut analyzer) = self.analyzer.take() else { return Ok(()) };
         let mut ended = Vec::new();
         analyzer.finish(|observation| ended.push(observation));
+        self.hear_witnesses(&ended, at_s);
         self.next_id = analyzer.next_id();
         self.tally.observed(&analyzer.observed_hz(), at_s - self.stretch_start_s);
         let emissions = ended.iter().filter_map(|observation| match observation {
@@ -119,11 +138,41 @@ impl Analysis {
         self.report(ended)
     }
 
+    /// Before anybody is found in violation, the other stations have their say on the receiver's frequency scale.
+    fn hear_witnesses(&mut self, ended: &[Observation], now_s: f64) {
+        if ended.is_empty() {
+            return;
+        }
+        ended.iter().for_each(|observation| remember(&mut self.judge, observation));
+        let accuses = |judge: &Judge| {
+            ended.iter().any(|observation| match observation {
+                Observation::Emission(emission) => judge.judge(emission, None).verdict() == Some(Verdict::Violation),
+                Observation::Artefact(_) => false,
+            })
+        };
+        if accuses(&self.judge) {
+            self.analyzer.iter().flat_map(Analyzer::ongoing).for_each(|emission| self.judge.remember(&emission));
+        }
+        let undecided = !self.looked_ahead && self.judge.witnesses() == 0;
+        if let Some(twin) = self.twin.as_ref().filter(|_| undecided && accuses(&self.judge)) {
+            self.looked_ahead = true;
+            // Whatever is wrong with the file, the analysis itself will come to it and say so.
+            let _ = look_ahead(twin, now_s, &self.tuning, &mut self.judge);
+        }
+        // A radio may run for months before its summary.
+        if self.setup.input.kind == InputKind::Radio
+            && !self.told_of_scale
+            && let Some(note) = self.judge.scale_note(false)
+        {
+            self.told_of_scale = true;
+            self.notice(&note);
+        }
+    }
+
     fn report(&mut self, ended: Vec<Observation>) -> Result<()> {
         for observation in ended {
             let event = match observation {
                 Observation::Emission(emission) => {
-                    self.judge.remember(&emission);
                     self.ongoing.retain(|transmission| transmission.id != emission.id);
                     Event::Transmission(Box::new(judged(&self.judge, &self.setup.input, emission)))
                 }

@@ -24,14 +24,18 @@ pub enum Message {
     Gap(Gap),
     Trouble(Option<String>),
     Notice(String),
+    Damage(String),
 }
 
 /// The signal path's view of a receiver: a fast crystal raises its true rate and centre alike.
 pub fn config_for(tuning: &Tuning, judge: &Judge) -> Config {
-    let error = judge.ppm().filter(|_| tuning.ppm_applied.is_none()).unwrap_or(0.0) * 1e-6;
-    let center_hz = tuning.center_hz + (tuning.center_hz + tuning.upconverter_hz) * error;
+    let ppm = judge.ppm().filter(|_| tuning.ppm_applied.is_none()).unwrap_or(0.0);
+    let true_hz = |stated_hz: f64, ppm: f64| stated_hz + (stated_hz + tuning.upconverter_hz) * ppm * 1e-6;
     let plan = judge.plan();
-    let mut config = Config::new(tuning.sample_rate_hz * (1.0 + error), center_hz, plan.watched_hz());
+    let watch_hz = tuning.front_end.passed_hz(plan.watched_hz());
+    let mut config = Config::new(tuning.sample_rate_hz * (1.0 + ppm * 1e-6), true_hz(tuning.center_hz, ppm), watch_hz);
+    // A recording that was corrected still gives the oscillator as its radio stated it.
+    config.oscillator_hz = tuning.front_end.oscillator_hz.map(|hz| true_hz(hz, tuning.ppm_applied.unwrap_or(ppm)));
     config.raster_hz = plan.slots[0].frequency_hz;
     config
 }
@@ -130,6 +134,7 @@ impl Intake {
                     self.send(Message::Trouble(cause));
                 }
                 Input::Notice(text) => self.send(Message::Notice(text)),
+                Input::Damage(text) => self.send(Message::Damage(text)),
                 Input::Retune(_) | Input::Idle => self.send_batch(),
                 Input::End => break,
             }

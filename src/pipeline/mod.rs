@@ -3,6 +3,7 @@
 
 mod analysis;
 mod intake;
+mod look_ahead;
 mod sink;
 mod tally;
 
@@ -85,6 +86,7 @@ impl Pipeline {
         let (sender, messages) = bounded(BATCHES_IN_FLIGHT);
         let intake = intake::Intake::new(&info, &judge, sender);
         let mut analysis = analysis::Analysis::start(info, judge, sinks)?;
+        analysis.twin = source.twin();
         std::thread::scope(|scope| {
             let reader = scope.spawn(|| intake.run(source, &remote, &controls));
             // Dropping `messages` on a failure is what ends the reader.

@@ -24,7 +24,7 @@ pub struct RuleArgs {
     #[arg(long, value_name = "FREQUENCY", value_parser = parse_margin)]
     pub(super) margin: Option<f64>,
     /// The receiver's crystal error; positive is fast, so that signals read low. Given (0 too), frequencies
-    /// count as good to 2 ppm, otherwise to 50
+    /// count as good to 2 ppm, otherwise to 150, or to 50 once the stations bear the crystal out
     #[arg(long, allow_negative_numbers = true, value_parser = |text: &str| parse_within(text, CRYSTAL_ERRORS_PPM))]
     pub(super) ppm: Option<f64>,
     /// The station file, which `cbmon calibrate` writes

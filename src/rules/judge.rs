@@ -6,20 +6,17 @@ use cbmon_dsp::{Emission, Mode};
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::checks::{Case, FrequencyScale};
-use super::consensus::Consensus;
+use super::checks::Case;
+use super::consensus::{Consensus, Opinion};
 use super::meter::{Level, Meter};
 use super::plan::PowerOf;
 use super::power::Site;
+use super::scale::{Correction, Scale};
 use super::words::{self, three_figures};
 use super::{DEFAULT_PLAN, Plan, RuleArgs, StationFile, Transmission};
 use crate::source::{Tuning, utc_at};
 use crate::text::quantity::rounded;
 
-/// What a corrected crystal still drifts with temperature.
-const CORRECTED_PPM: f64 = 2.0;
-/// A cheap dongle as it comes.
-const UNCORRECTED_PPM: f64 = 50.0;
 /// A live gain control could otherwise fill the summary.
 const MOST_WARNINGS: usize = 8;
 
@@ -59,6 +56,8 @@ pub struct Judge {
     /// Every way in which the receiver has differed from the calibrated one.
     warnings: Vec<String>,
     power_was_measurable: bool,
+    /// Why the samples are not what they claim.
+    damage: Option<String>,
 }
 
 impl Judge {
@@ -85,6 +84,7 @@ impl Judge {
             consensus: Consensus::default(),
             warnings: Vec::new(),
             power_was_measurable: false,
+            damage: None,
         })
     }
 
@@ -105,11 +105,21 @@ impl Judge {
 
     /// Learns the receiver's settings, at the start and when they change; returns sentences for the user.
     pub fn set_tuning(&mut self, tuning: &Tuning) -> Vec<String> {
-        self.meter.tuning = tuning.clone();
+        let before = std::mem::replace(&mut self.meter.tuning, tuning.clone());
+        if (before.center_hz, before.sample_rate_hz) != (tuning.center_hz, tuning.sample_rate_hz) {
+            self.consensus = Consensus::default();
+        }
         self.power_was_measurable |= self.meter.lack().is_none();
         let mut warnings = self.meter.warnings();
         warnings.extend(self.borrowed_ppm().map(|ppm| {
             format!("The station file's {ppm} ppm is for another receiver, so frequencies are not trusted; give --ppm.")
+        }));
+        warnings.extend(self.meter.stock_serial().map(|device| {
+            format!(
+                "The station file is for {device}, a serial that most dongles have, so it may be another's: its ppm \
+                 counts only while the stations bear it out, and watts are less certain. Give the dongle its own serial \
+                 with `rtl_eeprom -s`, and put that in the file."
+            )
         }));
         if let (Some(applied), Some(given)) = (tuning.ppm_applied, self.args.ppm)
             && applied != given
@@ -131,8 +141,10 @@ impl Judge {
         let erp = self.site.erp(emission, slot.map(|slot| slot.label.as_str()), &self.meter);
         let watts = |bound| erp.as_ref().filter(|erp| erp.lower_bound == bound).map(|erp| three_figures(erp.watts));
         let level = self.level(emission.power_dbfs, emission.frequency_hz);
-        let scale = self.frequency_scale(emission.frequency_hz);
-        let case = Case { emission, plan: &self.plan, scale, erp: erp.as_ref(), alarm_dbfs: self.args.alarm_level };
+        let scale = self.scale().at(emission.frequency_hz);
+        let distrust = self.damage.as_ref().map(|_| "the samples are not what they claim").or(self.scale().doubt());
+        let case =
+            Case { emission, plan: &self.plan, scale, distrust, erp: erp.as_ref(), alarm_dbfs: self.args.alarm_level };
         Transmission {
             id: emission.id,
             start_s: rounded(emission.start_s, 3),
@@ -167,27 +179,32 @@ impl Judge {
         }
     }
 
-    /// Takes note of an ended emission, for what only many stations together can show.
+    /// Takes note of an emission, ended or not, for what only many stations together can show.
     pub fn remember(&mut self, emission: &Emission) {
-        self.consensus.add(emission, &self.plan);
+        let tuning = &self.meter.tuning;
+        self.consensus.add(emission, &self.plan, tuning.center_hz, tuning.upconverter_hz > 0.0);
     }
 
-    /// Sentences for the summary: why power was not judged, which `--ppm` to use.
+    /// How many stations the opinion on the frequency scale rests on; 0 while there is none.
+    pub fn witnesses(&self) -> usize {
+        if self.consensus.opinion == Opinion::Undecided { 0 } else { self.consensus.channels() }
+    }
+
+    /// From now on nothing is a violation. Returns what to tell the user.
+    pub fn distrust(&mut self, cause: &str) -> String {
+        self.damage.insert(format!("{cause} Findings are at most suspect.")).clone()
+    }
+
+    /// What the stations say is wrong with the frequency scale, and the cure.
+    pub fn scale_note(&self, is_recording: bool) -> Option<String> {
+        self.scale().note(is_recording).filter(|_| self.damage.is_none())
+    }
+
+    /// Sentences for the summary: why power was not judged, and what else limits the verdicts.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = self.power_notes();
         notes.extend(self.warnings.iter().cloned());
-        notes.extend(self.consensus.offset().map(|(channels, offset_ppm)| {
-            let side = if offset_ppm > 0.0 { "high" } else { "low" };
-            let cure = match self.meter.tuning.ppm_applied {
-                Some(applied) => format!("record with --ppm {:.0}", applied - offset_ppm),
-                None => format!("try --ppm {:.0}", self.ppm().unwrap_or(0.0) - offset_ppm),
-            };
-            format!(
-                "Stations on {channels} channels all read about {:.0} ppm {side}, which points to the receiver: {cure}, \
-                 or measure it with `cbmon calibrate frequency`.",
-                offset_ppm.abs()
-            )
-        }));
+        notes.extend(self.damage.clone());
         notes
     }
 
@@ -230,13 +247,15 @@ impl Judge {
         self.ppm().filter(|_| from_file && self.meter.other_device().is_some())
     }
 
-    fn frequency_scale(&self, frequency_hz: f64) -> FrequencyScale {
-        let corrected = self.ppm_in_force().is_some() && self.borrowed_ppm().is_none();
-        let ppm = if corrected { CORRECTED_PPM } else { UNCORRECTED_PPM + self.borrowed_ppm().unwrap_or(0.0).abs() };
-        FrequencyScale {
-            uncertainty_hz: (frequency_hz + self.meter.tuning.upconverter_hz).abs() * ppm * 1e-6,
-            corrected,
-        }
+    fn scale(&self) -> Scale<'_> {
+        let from_file = self.args.ppm.is_none() && self.meter.tuning.ppm_applied.is_none();
+        let correction = match self.ppm_in_force() {
+            None => Correction::None,
+            Some(ppm) if self.borrowed_ppm().is_some() => Correction::Borrowed(ppm),
+            Some(ppm) if from_file && self.meter.stock_serial().is_some() => Correction::Unproven(ppm),
+            Some(ppm) => Correction::Own(ppm),
+        };
+        Scale { correction, consensus: &self.consensus, tuning: &self.meter.tuning, plan: &self.plan }
     }
 
     fn power_notes(&self) -> Vec<String> {
@@ -268,7 +287,7 @@ impl Judge {
 
     fn description(&self) -> Vec<(String, String)> {
         let middle_hz = self.plan.slots[self.plan.slots.len() / 2].frequency_hz;
-        let scale = self.frequency_scale(middle_hz);
+        let scale = self.scale().at(middle_hz);
         let correction = self.ppm_in_force().map_or("Not corrected".into(), |ppm| format!("Corrected by {ppm} ppm"));
         let mut lines = vec![
             ("Plan", format!("{}.", self.plan.title)),

@@ -7,6 +7,7 @@ mod judge;
 mod meter;
 mod plan;
 mod power;
+mod scale;
 mod station_file;
 #[cfg(test)]
 mod tests;

@@ -29,6 +29,8 @@ pub struct StationFile {
     pub ppm: Option<f64>,
     /// The gain at which `full_scale_dbm` holds.
     pub gain_db: Option<f64>,
+    /// The stages that made it up, on a radio whose driver does not count in decibels.
+    pub gain_setting: Option<String>,
     pub full_scale_dbm: Option<f64>,
     /// Of the receiver, the cable and the antenna together.
     pub uncertainty_db: Option<f64>,
@@ -55,6 +57,7 @@ pub struct Reference {
     pub distance_m: f64,
     pub level_dbfs: f64,
     pub gain_db: Option<f64>,
+    pub gain_setting: Option<String>,
     pub uncertainty_db: Option<f64>,
 }
 

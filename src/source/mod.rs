@@ -1,16 +1,20 @@
 //! Where samples come from: recordings, radios and the simulated band.
 
 pub mod demo;
+mod floats;
+mod front_end;
 mod overloads;
 pub mod radio;
 pub mod recording;
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use cbmon_dsp::Samples;
 use jiff::Timestamp;
 use serde::Serialize;
 
+pub use front_end::{FrontEnd, has_stock_serial};
 pub use overloads::Overloads;
 
 /// A slot counts as observed if the input holds this much on both sides of it: an AM or SSB voice.
@@ -26,6 +30,11 @@ pub trait Source: Send {
         Vec::new()
     }
 
+    /// What opens the same input again, to read ahead in it. Only a file can be.
+    fn twin(&self) -> Option<Twin> {
+        None
+    }
+
     /// The next piece of input. A source that waits returns `Idle` at least five times a second.
     fn read(&mut self) -> anyhow::Result<Input<'_>>;
 
@@ -38,6 +47,8 @@ pub trait Source: Send {
         false
     }
 }
+
+pub type Twin = Arc<dyn Fn() -> anyhow::Result<Box<dyn Source>> + Send + Sync>;
 
 /// The receiver's place, as stated for a part of the input.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,6 +75,8 @@ pub enum Input<'a> {
     Trouble(Option<String>),
     /// A sentence for the user.
     Notice(String),
+    /// Sentences on why the samples are not what they claim, and the cure. From here on they can accuse nobody.
+    Damage(String),
     Idle,
     End,
 }
@@ -93,6 +106,8 @@ pub struct Tuning {
     pub agc: bool,
     /// The crystal error that was corrected before the samples were stored, as in our own recordings.
     pub ppm_applied: Option<f64>,
+    #[serde(skip_serializing_if = "FrontEnd::is_unknown")]
+    pub front_end: FrontEnd,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use toml_edit::{DocumentMut, InlineTable, Item, Value};
 
 use crate::rules::StationFile;
+use crate::source::Tuning;
 use crate::text::decode::SavedText;
 
 /// What follows the measured values in a new file.
@@ -69,6 +70,14 @@ impl Editor {
         }
     }
 
+    fn remove(&mut self, section: Section, key: &str) {
+        let table = match section {
+            Section::Top => Some(self.document.as_item_mut()),
+            Section::Reference => self.document.get_mut("reference"),
+        };
+        table.and_then(Item::as_table_like_mut).map(|table| table.remove(key));
+    }
+
     /// One file holds one receiver, or its older values would pass for the new receiver's.
     pub fn set_device(&mut self, device: Option<&str>) -> Result<()> {
         let Some(device) = device else { return Ok(()) };
@@ -84,12 +93,12 @@ impl Editor {
         Ok(())
     }
 
-    pub fn set_gain(&mut self, section: Section, gain_db: Option<f64>) -> Result<()> {
+    pub fn set_gain(&mut self, section: Section, tuning: &Tuning) -> Result<()> {
         let old_db = match section {
             Section::Top => self.before.gain_db,
             Section::Reference => self.before.reference.as_ref().and_then(|reference| reference.gain_db),
         };
-        match (gain_db, old_db) {
+        match (tuning.gain_db, old_db) {
             (Some(gain_db), _) => self.set(section, "gain_db", gain_db),
             (None, Some(old_db)) => bail!(
                 "{} says gain_db = {old_db}, and the recording does not state its gain; remove that key, or record \
@@ -97,6 +106,10 @@ impl Editor {
                 self.path.display()
             ),
             (None, None) => {}
+        }
+        match &tuning.front_end.gain_setting {
+            Some(stages) => self.set(section, "gain_setting", stages),
+            None => self.remove(section, "gain_setting"),
         }
         Ok(())
     }

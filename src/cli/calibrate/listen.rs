@@ -18,10 +18,12 @@ use crate::source::Tuning;
 use crate::source::radio::{self, RadioArgs, StreamArgs};
 use crate::source::recording::{self, RecordingArgs};
 use crate::text::page::tell;
-use crate::text::quantity::{parse_hz, parse_seconds};
+use crate::text::quantity::{parse_hz, parse_seconds, rounded};
 
 /// 180 ppm at 27 MHz, and short of the next channel.
 const SEARCH_HZ: f64 = 5e3;
+/// Behind an upconverter, the same error in ppm is several channels.
+const SEARCH_PPM: f64 = 180.0;
 /// Anything lower is megahertz or kilohertz without their unit.
 const LOWEST_HZ: f64 = 200e3;
 const SHORTEST_S: f64 = 0.5;
@@ -37,7 +39,7 @@ const INTERRUPTED: &str = "interrupted; nothing was saved";
 #[command(mut_group("RecordingArgs", |group| group.requires("recording")))]
 pub struct ListenArgs {
     /// A recording of the known signal [default: listen on a radio]
-    #[arg(conflicts_with = "RadioArgs")]
+    #[arg(conflicts_with_all = ["device", "gain", "antenna", "settings"])]
     recording: Option<PathBuf>,
     /// The known signal's frequency, such as 27.185M
     #[arg(long, value_parser = parse_frequency)]
@@ -58,6 +60,10 @@ fn parse_frequency(text: &str) -> Result<f64, String> {
     Some(parse_hz(text)?).filter(|&hz| hz >= LOWEST_HZ).ok_or_else(|| "give it with its unit, such as 27.185M".into())
 }
 
+fn search_hz(upconverter_hz: f64) -> f64 {
+    SEARCH_HZ + upconverter_hz * SEARCH_PPM * 1e-6
+}
+
 /// The known signal, and how the receiver was set meanwhile.
 pub struct Heard {
     pub signal: Transmission,
@@ -65,11 +71,11 @@ pub struct Heard {
 }
 
 impl Heard {
-    /// The level, if it can stand for the receiver's scale.
+    /// The level that it would have at the receiver's oscillator, if it can stand for the receiver's scale.
     pub fn level_dbfs(&self) -> Result<f64> {
         ensure!(!self.tuning.agc, "automatic gain control was on, so the level means nothing; set a fixed gain");
         ensure!(!self.signal.overload, "the receiver was overloaded; lower the signal or the gain");
-        Ok(self.signal.power_dbfs)
+        Ok(rounded(self.signal.power_dbfs + self.tuning.front_end.droop_db(self.signal.frequency_hz), 2))
     }
 
     fn seconds(&self) -> f64 {
@@ -88,12 +94,16 @@ impl fmt::Display for Heard {
 impl ListenArgs {
     pub fn hear(&self) -> Result<Heard> {
         let mut plan = Plan::load(&self.plan)?;
-        if ![-SEARCH_HZ, SEARCH_HZ].iter().all(|edge_hz| plan.watched_hz().contains(&(self.frequency + edge_hz))) {
+        let reach_hz = search_hz(self.radio.upconverter.unwrap_or(0.0));
+        if ![-reach_hz, reach_hz].iter().all(|edge_hz| plan.watched_hz().contains(&(self.frequency + edge_hz))) {
             plan = Plan::around(self.frequency);
         }
         let stop = stop_on_signals()?;
         let (source, seconds) = match &self.recording {
-            Some(path) => (recording::open(path, &self.format)?, f64::INFINITY),
+            Some(path) => {
+                let args = RecordingArgs { upconverter: self.radio.upconverter, ..self.format.clone() };
+                (recording::open(path, &args)?, f64::INFINITY)
+            }
             None => {
                 let args = StreamArgs { radio: self.radio.clone(), ..StreamArgs::default() };
                 (radio::stream(&args, plan.coverage(), None, &stop)?.context(INTERRUPTED)?, self.listen)
@@ -104,7 +114,9 @@ impl ListenArgs {
 
         let mut pipeline = Pipeline::new(source, Judge::uncalibrated(plan)?, Arc::clone(&stop))?;
         let (sender, result) = bounded(1);
+        let reach_hz = search_hz(info.tuning.upconverter_hz);
         pipeline.add_sink(Box::new(Listener {
+            reach_hz,
             frequency_hz: self.frequency,
             until_s: info.start_s + seconds,
             remote: pipeline.remote(),
@@ -115,7 +127,7 @@ impl ListenArgs {
         pipeline.run()?;
         let findings = result.try_recv()?;
         ensure!(findings.heard_enough || findings.trouble.is_some() || !stop.load(Ordering::Relaxed), INTERRUPTED);
-        findings.known_signal().with_context(|| format!("no calibration at {} MHz", megahertz(self.frequency)))
+        findings.known_signal(reach_hz).with_context(|| format!("no calibration at {} MHz", megahertz(self.frequency)))
     }
 }
 
@@ -128,7 +140,7 @@ struct Findings {
 }
 
 impl Findings {
-    fn known_signal(mut self) -> Result<Heard> {
+    fn known_signal(mut self, reach_hz: f64) -> Result<Heard> {
         if let Some(cause) = self.trouble {
             bail!("the radio was lost: {cause}");
         }
@@ -136,7 +148,8 @@ impl Findings {
         let Some(longest) = self.readings.pop() else {
             ensure!(!self.dc_spike, "the signal cannot be told from the receiver's DC spike; tune 20 kHz or more away");
             bail!(
-                "no signal of half a second or more was heard within 5 kHz; check --frequency, and that the signal is on"
+                "no signal of half a second or more was heard within {:.0} kHz; check --frequency, and that the signal is on",
+                reach_hz / 1e3
             );
         };
         let signal = &longest.signal;
@@ -164,6 +177,7 @@ impl Findings {
 }
 
 struct Listener {
+    reach_hz: f64,
     frequency_hz: f64,
     until_s: f64,
     remote: Remote,
@@ -183,7 +197,7 @@ impl Sink for Listener {
     }
 
     fn event(&mut self, event: &Event) -> Result<()> {
-        let near = |frequency_hz: f64| (frequency_hz - self.frequency_hz).abs() <= SEARCH_HZ;
+        let near = |frequency_hz: f64| (frequency_hz - self.frequency_hz).abs() <= self.reach_hz;
         match event {
             Event::Transmission(signal) if near(signal.frequency_hz) => {
                 let heard = Heard { signal: (**signal).clone(), tuning: self.tuning.clone() };

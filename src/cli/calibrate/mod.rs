@@ -12,12 +12,17 @@ use cbmon_calib::{Position, crystal_error_ppm};
 use self::editor::{Editor, Section};
 use self::listen::{Heard, ListenArgs};
 use crate::rules::{parse_metres, parse_position, parse_within};
+use crate::source::has_stock_serial;
+use crate::text::page::tell;
 use crate::text::printable;
 use crate::text::quantity::rounded;
 use crate::usage::BadUsage;
 
 /// A quarter of the 2 ppm that a corrected receiver is trusted to.
 const LARGEST_READING_ERROR_PPM: f64 = 0.5;
+
+const STOCK_SERIAL: &str = "Most dongles have this one's serial, so the calibration cannot be tied to it, and counts for \
+    less. Give it its own with `rtl_eeprom -s`, replug it, and put that in the station file's `device`.";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -111,6 +116,9 @@ pub fn run(args: Args) -> Result<()> {
 fn hear(common: &Common, editor: &mut Editor) -> Result<Heard> {
     let heard = common.listen.hear()?;
     editor.set_device(heard.tuning.device.as_deref())?;
+    if heard.tuning.device.as_deref().is_some_and(has_stock_serial) {
+        tell(STOCK_SERIAL);
+    }
     Ok(heard)
 }
 
@@ -118,7 +126,8 @@ fn frequency(common: &Common, editor: &mut Editor) -> Result<String> {
     let heard = hear(common, editor)?;
     let (signal, offset_hz) = (&heard.signal, heard.tuning.upconverter_hz);
     ensure!(
-        signal.frequency_uncertainty_hz <= LARGEST_READING_ERROR_PPM * 1e-6 * signal.frequency_hz.max(10e6),
+        signal.frequency_uncertainty_hz
+            <= LARGEST_READING_ERROR_PPM * 1e-6 * (signal.frequency_hz + offset_hz).max(10e6),
         "the frequency could be read only to ±{} Hz; use a bare carrier, and listen for longer",
         signal.frequency_uncertainty_hz
     );
@@ -131,7 +140,7 @@ fn frequency(common: &Common, editor: &mut Editor) -> Result<String> {
 fn level(args: &LevelArgs, editor: &mut Editor) -> Result<String> {
     let heard = hear(&args.common, editor)?;
     let full_scale_dbm = rounded(args.dbm - heard.level_dbfs()?, 2);
-    editor.set_gain(Section::Top, heard.tuning.gain_db)?;
+    editor.set_gain(Section::Top, &heard.tuning)?;
     editor.set(Section::Top, "full_scale_dbm", full_scale_dbm);
     args.uncertainty.into_iter().for_each(|db| editor.set(Section::Top, "uncertainty_db", db));
     let next = if editor.before().reference.is_some() {
@@ -156,7 +165,7 @@ fn reference(args: &ReferenceArgs, editor: &mut Editor) -> Result<String> {
     editor.set(Section::Reference, "erp_w", args.erp);
     editor.set(Section::Reference, "distance_m", distance_m);
     editor.set(Section::Reference, "level_dbfs", heard.level_dbfs()?);
-    editor.set_gain(Section::Reference, heard.tuning.gain_db)?;
+    editor.set_gain(Section::Reference, &heard.tuning)?;
     args.uncertainty.into_iter().for_each(|db| editor.set(Section::Reference, "uncertainty_db", db));
     Ok(format!(
         "{heard}\nThat is now the level of {} W e.r.p. from {distance_m} m{}. It holds while the antenna stays where it is.",
@@ -166,8 +175,9 @@ fn reference(args: &ReferenceArgs, editor: &mut Editor) -> Result<String> {
 }
 
 fn at_gain(heard: &Heard) -> String {
-    match heard.tuning.gain_db {
-        Some(gain_db) => format!(" at a gain of {gain_db} dB"),
-        None => " at this recording's gain, which it does not state: keep to the same".into(),
+    match (heard.tuning.gain_db, &heard.tuning.front_end.gain_setting) {
+        (_, Some(stages)) => format!(" at --gain {stages}"),
+        (Some(gain_db), None) => format!(" at a gain of {gain_db} dB"),
+        (None, None) => " at this recording's gain, which it does not state: keep to the same".into(),
     }
 }

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use super::session::{self, MonitorArgs, ViewerArgs};
 use crate::pipeline::Pipeline;
 use crate::rules::Judge;
-use crate::source::recording::{self, RecordingArgs};
+use crate::source::recording::{self, FileArgs};
 use crate::station::Audience;
 use crate::tui::Playback;
 pub use paced::Paced;
@@ -29,7 +29,7 @@ pub struct Args {
     /// The recording; `-` is standard input, which cannot seek
     file: PathBuf,
     #[command(flatten)]
-    recording: RecordingArgs,
+    recording: FileArgs,
     #[command(flatten)]
     monitor: MonitorArgs,
     #[command(flatten)]
@@ -38,6 +38,7 @@ pub struct Args {
 
 pub fn run(Args { file, recording, mut monitor, mut viewers }: Args) -> anyhow::Result<()> {
     let judge = Judge::new(&monitor.rules)?;
+    let recording = recording.recording();
     let source = recording::open(&file, &recording)?;
     let can_seek = source.info().end_s.is_some() && file.as_os_str() != "-";
     let (player, stop) = (Paced::new(source), session::stop_on_signals()?);

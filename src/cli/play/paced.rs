@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use cbmon_dsp::Samples;
 use num_complex::Complex32;
 
-use crate::source::{Control, Input, InputInfo, Source};
+use crate::source::{Control, Input, InputInfo, Source, Twin};
 use crate::tui::Playback;
 
 /// Input is handed on in pieces this long, however large the blocks that it is read in.
@@ -140,6 +140,7 @@ impl Paced {
             Input::End => Input::End,
             Input::Trouble(cause) => Input::Trouble(cause),
             Input::Notice(text) => Input::Notice(text),
+            Input::Damage(text) => Input::Damage(text),
             Input::Idle => Input::Idle,
         }))
     }
@@ -153,6 +154,10 @@ impl Source for Paced {
 
     fn stays(&self) -> Vec<crate::source::Stay> {
         self.source.stays()
+    }
+
+    fn twin(&self) -> Option<Twin> {
+        self.source.twin()
     }
 
     fn read(&mut self) -> Result<Input<'_>> {

@@ -80,7 +80,7 @@ fn copy(source: &mut dyn Source, recorder: &mut Recorder, stop: &AtomicBool) -> 
                 recorder.skip(seconds, cause)?;
             }
             Input::Retune(tuning) => recorder.retune(tuning)?,
-            Input::Notice(text) => tell(&text),
+            Input::Notice(text) | Input::Damage(text) => tell(&text),
             Input::End => return Ok(()),
             Input::Trouble(_) | Input::Jump { .. } | Input::Idle => {}
         }

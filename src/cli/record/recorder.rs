@@ -55,16 +55,17 @@ impl Files {
 }
 
 /// An analysis looks for the DC spike and mirror images about a recording's centre. So where the radio's own
-/// centre lies in the watched range, the recording keeps it, or they would be taken for stations.
+/// centre lies in the watched range, the recording keeps it. So it does for a zero-IF radio, and with it the mirror of
+/// that range: without their parents, images would be taken for stations.
 fn converter_for(tuning: &Tuning, judge: &Judge) -> Result<Downconverter> {
-    let mut config = config_for(tuning, judge);
-    let (center_hz, watch_hz) = (config.center_hz, config.watch_hz.clone());
-    if watch_hz.contains(&center_hz) {
-        let reach_hz = (watch_hz.end() - center_hz).max(center_hz - watch_hz.start());
-        config.watch_hz = center_hz - reach_hz..=center_hz + reach_hz;
-        config.raster_hz = center_hz - HALF_SPACING_HZ;
-    }
-    Ok(Downconverter::new(&config)?)
+    let config = config_for(tuning, judge);
+    let (center_hz, watch_hz) = (config.center_hz, &config.watch_hz);
+    let reach_hz = (watch_hz.end() - center_hz).max(center_hz - watch_hz.start());
+    let mut both_sides = config.clone();
+    both_sides.watch_hz = center_hz - reach_hz..=center_hz + reach_hz;
+    both_sides.raster_hz = center_hz - HALF_SPACING_HZ;
+    let keeps_center = (watch_hz.contains(&center_hz) || !tuning.front_end.low_if) && both_sides.observed_hz().is_ok();
+    Ok(Downconverter::new(if keeps_center { &both_sides } else { &config })?)
 }
 
 pub struct Recorder {

@@ -11,11 +11,16 @@ use crate::rules::{Finding, Kind, Slot};
 const ON_RASTER_HZ: f64 = 600.0;
 /// What is sent through an SSB set lies up to this far from the dial.
 const SIDEBAND_HZ: f64 = 3e3;
+/// What most uncorrected crystals keep within. It decides which finding to name, and never a verdict.
+const USUAL_CRYSTAL_HZ: f64 = 1_400.0;
 
 impl Case<'_> {
     pub(super) fn place(&self) -> Option<Finding> {
         let frequency_hz = self.emission.frequency_hz;
         let voice = self.emission.mode.is_voice();
+        if self.scale.cleared {
+            return None;
+        }
         if voice && let Some((raster, channel)) = self.on_other_raster() {
             return self.off_channel(channel, Some(raster));
         }
@@ -24,14 +29,24 @@ impl Case<'_> {
         }
         if let Some(slot) = self.plan.slot(frequency_hz).filter(|slot| slot.channel.is_none()) {
             // At the edge of an excluded channel, all that is sure of a voice is that it is off the lawful one.
-            let well_inside = self.offset_hz(slot).abs() + self.uncertainty_hz() < HALF_SLOT_HZ;
+            let unsure_hz = self.scale.uncertainty_hz.min(USUAL_CRYSTAL_HZ) + self.emission.frequency_uncertainty_hz;
+            let well_inside = self.offset_hz(slot).abs() + unsure_hz < HALF_SLOT_HZ;
             if well_inside || !voice || self.lacks_carrier() {
                 return Some(self.on_excluded(slot));
             }
         }
         // What is not speech may be a device that keeps to no raster, or the receiver's own whistle.
-        let nearest = self.plan.channels().min_by(|a, b| self.offset_hz(a).abs().total_cmp(&self.offset_hz(b).abs()));
-        self.off_channel(nearest.filter(|_| voice)?, None)
+        self.off_channel(self.nearest_channel().filter(|_| voice)?, None)
+    }
+
+    fn nearest_channel(&self) -> Option<&Slot> {
+        self.plan.channels().min_by(|a, b| self.offset_hz(a).abs().total_cmp(&self.offset_hz(b).abs()))
+    }
+
+    /// Whether the receiver's error alone could have brought a lawful station here.
+    fn may_be_on_a_channel(&self) -> bool {
+        let reach_hz = self.scale.uncertainty_hz + self.plan.limits.frequency_error_hz.unwrap_or(ON_RASTER_HZ);
+        self.nearest_channel().is_some_and(|channel| self.offset_hz(channel).abs() <= reach_hz)
     }
 
     fn offset_hz(&self, slot: &Slot) -> f64 {
@@ -77,6 +92,10 @@ impl Case<'_> {
     fn on_excluded(&self, slot: &Slot) -> Finding {
         let mode = self.emission.mode;
         let (strength, remark) = match mode {
+            voice if voice.is_voice() && self.may_be_on_a_channel() => (
+                Strength::Doubtful("the receiver's crystal may be off by a whole channel"),
+                "which CB stations may not use",
+            ),
             voice if voice.is_voice() => (Strength::Plain, "which CB stations may not use"),
             Mode::Data | Mode::Carrier => (Strength::Lawful, "where toys and other short-range devices are lawful"),
             _ => (Strength::Lawful, "but nothing shows that it is a CB station"),

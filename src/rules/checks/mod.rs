@@ -18,6 +18,8 @@ pub struct Case<'a> {
     pub emission: &'a Emission,
     pub plan: &'a Plan,
     pub scale: FrequencyScale,
+    /// Why nothing in this input can be a violation.
+    pub distrust: Option<&'static str>,
     pub erp: Option<&'a Erp>,
     pub alarm_dbfs: Option<f64>,
 }
@@ -27,6 +29,12 @@ pub struct Case<'a> {
 pub struct FrequencyScale {
     pub uncertainty_hz: f64,
     pub corrected: bool,
+    /// The other stations all read high or low.
+    pub shifted: bool,
+    /// But for that, this one would be on a lawful channel.
+    pub explained: bool,
+    /// And there are enough of them to leave no doubt.
+    pub cleared: bool,
 }
 
 struct Reading {
@@ -71,7 +79,12 @@ impl Case<'_> {
 
     /// Why nothing about this emission can be a violation.
     fn doubt(&self, kind: Kind) -> Option<&'static str> {
-        if self.emission.overload {
+        let of_place = matches!(kind, Kind::ExcludedChannel | Kind::OutOfBand);
+        if self.distrust.is_some() {
+            self.distrust
+        } else if (self.scale.shifted && kind == Kind::OffFrequency) || (self.scale.explained && of_place) {
+            Some("the other stations are off as well, which points to the receiver")
+        } else if self.emission.overload {
             Some("the receiver was overloaded")
         } else if self.emission.confidence < SURE_CONFIDENCE {
             Some("the mode is not certain")
@@ -79,7 +92,7 @@ impl Case<'_> {
             Some("no speech was heard in it")
         } else if self.emission.mode.is_voice() && self.lacks_carrier() {
             Some("its carrier could not be found")
-        } else if self.emission.co_channel && !matches!(kind, Kind::ExcludedChannel | Kind::OutOfBand) {
+        } else if self.emission.co_channel && !of_place {
             Some("another station was on its frequency")
         } else {
             self.plan.is_advisory(kind).then_some("the plan holds this limit as advice only")

@@ -2,6 +2,7 @@
 
 mod files;
 mod power;
+mod receiver;
 mod verdicts;
 
 use cbmon_dsp::{Emission, Mode};

@@ -44,7 +44,7 @@ fn the_polish_raster_is_named_and_is_never_taken_for_an_excluded_channel() {
 
 #[test]
 fn an_uncorrected_crystal_is_not_blamed_on_a_station() {
-    let (near, far) = (clean(CHANNEL_19_HZ + 1900.0, Mode::Fm), clean(CHANNEL_19_HZ + 2100.0, Mode::Fm));
+    let (near, far) = (clean(CHANNEL_19_HZ - 4000.0, Mode::Fm), clean(CHANNEL_19_HZ - 4750.0, Mode::Fm));
     assert_eq!(verdicts(&judge(""), &near), "");
     assert_eq!(verdicts(&judge(""), &far), "violation off_frequency");
 
@@ -66,7 +66,7 @@ fn ppm_is_suggested_only_when_several_channels_agree() {
         for &(slot, offset_hz) in stations {
             judge.remember(&clean(judge.plan().slots[slot].frequency_hz + offset_hz, Mode::Fm));
         }
-        judge.notes().concat()
+        judge.scale_note(false).unwrap_or_default()
     };
     let agreeing = [(0, 900.0), (9, 1000.0), (20, 950.0), (30, 950.0), (40, -1500.0)];
     assert_says(&notes("", &agreeing), "try --ppm -35,");
@@ -139,7 +139,7 @@ proptest! {
     #[test]
     fn a_lawful_station_has_no_finding_whatever_the_crystal(
         plan in 0..BUILT_IN_PLANS.len(), channel: prop::sample::Index, mode: prop::sample::Index,
-        error_hz in -599.0..599.0, crystal_ppm in -50.0..50.0,
+        error_hz in -599.0..599.0, crystal_ppm in -150.0..150.0,
     ) {
         let judge = judge(&format!("--plan {}", BUILT_IN_PLANS[plan].0));
         let channel_hz = channel.get(&judge.plan().channels().collect::<Vec<_>>()).frequency_hz;

@@ -2,22 +2,22 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::modules;
+use crate::source::front_end::parse_upconverter;
 use crate::text::quantity::{parse_hz, parse_number, parse_seconds};
 
 const RTL_TCP_PORT: u16 = 1234;
-/// Upconverters add 40 to 125 MHz. Far more than that is a slip of the unit.
-const LARGEST_UPCONVERTER_HZ: f64 = 1e9;
 
 /// Which radio, and how it is set.
 #[derive(Clone, Debug, Default, clap::Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Radio")]
 pub struct RadioArgs {
-    /// A serial from `cbmon devices`, SoapySDR arguments (driver=rtlsdr), or rtl_tcp://HOST:PORT
-    /// [default: the first free RTL-SDR or HackRF]
+    /// A serial from `cbmon devices`, a driver (sdrplay), SoapySDR arguments (driver=rtlsdr), or rtl_tcp://HOST:PORT
+    /// [default: the first free RTL-SDR, HackRF, SDRplay, Airspy or Airspy HF+]
     #[arg(long, value_parser = parse_address)]
     pub device: Option<Address>,
     /// Gain in dB; `auto` to measure the band once and keep the gain that suits it; `agc` for the radio's own
-    /// control, under which levels mean little; or stages, as in LNA=16,VGA=20 [default: about 30]
+    /// control, under which levels mean little; or stages, as in LNA=16,VGA=20 [default: one that suits most antennas]
     #[arg(long, value_name = "DB", value_parser = parse_gain, allow_negative_numbers = true)]
     pub gain: Option<Gain>,
     /// What an upconverter adds to every frequency, such as 125M
@@ -52,7 +52,7 @@ pub struct StreamArgs {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Address {
-    /// Arguments for SoapySDR. Without a `driver`, they choose among RTL-SDRs and HackRFs.
+    /// Arguments for SoapySDR. Without a `driver`, they choose among the radios that are known.
     Soapy(Vec<(String, String)>),
     /// `HOST:PORT`.
     RtlTcp(String),
@@ -91,8 +91,9 @@ fn parse_address(text: &str) -> Result<Address, String> {
     if text.is_empty() || text.contains([':', '/']) || text == "rtl_tcp" {
         return Err("give a serial, SoapySDR arguments such as driver=rtlsdr, or rtl_tcp://HOST:PORT".into());
     }
-    let key = if matches!(text, "rtlsdr" | "hackrf") { "driver" } else { "serial" };
-    parse_pair(&format!("{key}={text}")).map(|pair| Address::Soapy(vec![pair]))
+    let name = text.to_lowercase();
+    parse_pair(&if modules::is_driver(&name) { format!("driver={name}") } else { format!("serial={text}") })
+        .map(|pair| Address::Soapy(vec![pair]))
 }
 
 fn parse_server(text: &str) -> Result<String, String> {
@@ -127,12 +128,6 @@ fn parse_gain(text: &str) -> Result<Gain, String> {
     }
 }
 
-fn parse_upconverter(text: &str) -> Result<f64, String> {
-    let offset_hz = parse_hz(text)?;
-    let plausible = offset_hz == 0.0 || (1e6..=LARGEST_UPCONVERTER_HZ).contains(&offset_hz);
-    plausible.then_some(offset_hz).ok_or_else(|| "give 1 MHz to 1 GHz, with its unit, such as 125M".into())
-}
-
 fn parse_duration(text: &str) -> Result<f64, String> {
     Some(parse_seconds(text)?).filter(|seconds| *seconds > 0.0).ok_or_else(|| "it must be more than 0".into())
 }
@@ -146,6 +141,7 @@ mod tests {
         let soapy = |key: &str, value: &str| Ok(Address::Soapy(vec![(key.into(), value.into())]));
         assert_eq!(parse_address("00000001"), soapy("serial", "00000001"));
         assert_eq!(parse_address("hackrf"), soapy("driver", "hackrf"));
+        assert_eq!(parse_address("AirspyHF"), soapy("driver", "airspyhf"));
         assert_eq!(parse_address(" driver = airspy"), soapy("driver", "airspy"));
         assert_eq!(parse_address("rtl_tcp://attic/"), Ok(Address::RtlTcp("attic:1234".into())));
         assert_eq!(parse_address("rtl_tcp://[::1]"), Ok(Address::RtlTcp("[::1]:1234".into())));

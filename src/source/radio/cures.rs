@@ -3,19 +3,22 @@
 use super::protocol::{Fault, FaultKind};
 use super::usb::{self, UsbRadio};
 
-const PERMISSIONS: &str = "You lack permission to use the radio. Install its udev rules (Debian: librtlsdr0 or \
-    libhackrf0), run `sudo usermod -aG plugdev $USER`, log in again and replug it.";
+const PERMISSIONS: &str = "You lack permission to use the radio. Install its udev rules (Debian: librtlsdr0, \
+    libhackrf0, libairspy0 or libairspyhf1), run `sudo usermod -aG plugdev $USER`, log in again and replug it.";
 const DVB_DRIVER: &str = "The kernel's DVB television driver holds the dongle. Run `sudo rmmod dvb_usb_rtl28xxu`, \
     and put the line `blacklist dvb_usb_rtl28xxu` in /etc/modprobe.d/rtl-sdr.conf to keep it away.";
 const BUSY: &str = "The radio is busy: another program is using it. Close that program (gqrx, SDR++, rtl_tcp), or \
     stop cbmon's own service with `sudo systemctl stop cbmon`.";
 const CHECK_LIST: &str = "Check that it is plugged in (`lsusb` lists it), that its cable carries data, and that no \
     other program is using it. `cbmon devices` lists radios; `cbmon demo` shows the monitor without one.";
+const SDRPLAY_SERVICE: &str = "SDRplay's service does not answer. Run `sudo systemctl restart sdrplay`.";
 const POWER: &str = "Replug it, and try another cable or a powered hub.";
 
 /// The cures for every obstacle that can be seen.
 pub fn known(log: &[String], radios: &[UsbRadio]) -> Vec<String> {
     let printed = |words: &[&str]| log.iter().any(|line| words.iter().any(|word| line.contains(word)));
+    // An SDRplay is opened by its maker's service, which always holds it, and never by us.
+    let (served, radios): (Vec<_>, Vec<_>) = radios.iter().partition(|radio| radio.driver == "sdrplay");
     let held_by = |driver| radios.iter().any(|radio| radio.holder.as_deref() == Some(driver));
     let forbidden =
         printed(&["usb_open error -3", "fix the device permissions"]) || radios.iter().any(|radio| !radio.permitted);
@@ -25,7 +28,8 @@ pub fn known(log: &[String], radios: &[UsbRadio]) -> Vec<String> {
     let busy = held_by("usbfs") || (unclaimed && !kernel_holds);
     // librtlsdr blames the kernel for a second program too, and only the kernel knows which it is.
     let dvb = (kernel_holds && !held_by("usbfs")) || (unclaimed && held_by("dvb_usb_rtl28xxu"));
-    let cures = [(forbidden, PERMISSIONS), (dvb, DVB_DRIVER), (busy && !dvb, BUSY)];
+    let no_service = !served.is_empty() && printed(&["sdrplay_api_Open"]);
+    let cures = [(forbidden, PERMISSIONS), (dvb, DVB_DRIVER), (busy && !dvb, BUSY), (no_service, SDRPLAY_SERVICE)];
     cures.into_iter().filter(|(applies, _)| *applies).map(|(_, cure)| cure.into()).collect()
 }
 
@@ -60,7 +64,7 @@ mod tests {
 
     fn cures(log: &[&str], permitted: bool, holder: Option<&str>) -> Vec<String> {
         let log: Vec<_> = log.iter().map(|line| line.to_string()).collect();
-        known(&log, &[UsbRadio { permitted, holder: holder.map(String::from) }])
+        known(&log, &[UsbRadio { driver: "rtlsdr", permitted, holder: holder.map(String::from) }])
     }
 
     #[test]

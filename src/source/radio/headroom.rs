@@ -1,9 +1,9 @@
 //! Tells how close the converter is to clipping, for those who do not see the screen's meter.
 
 use cbmon_dsp::Samples;
-use num_complex::Complex32;
 
 use crate::source::Tuning;
+use crate::source::floats::picked;
 
 /// Looking at every sample would cost as much as the analysis. A prime keeps out of step with any carrier.
 const STRIDE: usize = 61;
@@ -14,20 +14,11 @@ const WINDOWS_BETWEEN_WARNINGS: u32 = 600;
 /// The largest value that 8 bits reach on both sides.
 const CLIPPED: f32 = 127.0 / 128.0;
 
-/// Every `stride`th sample, with full scale 1.
-pub fn thinned(samples: Samples<'_>, stride: usize) -> Vec<Complex32> {
-    let scaled = |pair: [f32; 2], zero: f32| Complex32::new(pair[0] - zero, pair[1] - zero) / 128.0;
-    match samples {
-        Samples::U8(pairs) => pairs.iter().step_by(stride).map(|pair| scaled(pair.map(f32::from), 127.5)).collect(),
-        Samples::I8(pairs) => pairs.iter().step_by(stride).map(|pair| scaled(pair.map(f32::from), 0.0)).collect(),
-        Samples::F32(pairs) => pairs.iter().step_by(stride).copied().collect(),
-        _ => Vec::new(),
-    }
-}
-
 /// The largest I or Q.
 pub fn peak(samples: Samples<'_>) -> f32 {
-    thinned(samples, STRIDE).iter().fold(0.0, |peak, sample| peak.max(sample.re.abs()).max(sample.im.abs()))
+    picked(samples, (0..samples.len()).step_by(STRIDE))
+        .iter()
+        .fold(0.0, |peak, sample| peak.max(sample.re.abs()).max(sample.im.abs()))
 }
 
 /// Whether the converter reached its limit.

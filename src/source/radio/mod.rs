@@ -8,6 +8,8 @@ pub mod capture;
 mod cures;
 mod headroom;
 mod link;
+#[cfg_attr(not(feature = "soapysdr"), expect(dead_code, reason = "only the names are used without SoapySDR"))]
+mod modules;
 mod process;
 mod protocol;
 mod source;

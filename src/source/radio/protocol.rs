@@ -10,7 +10,7 @@ use cbmon_dsp::Samples;
 use serde::{Deserialize, Serialize};
 
 use super::args::RadioArgs;
-use crate::source::Tuning;
+use crate::source::{FrontEnd, Tuning};
 
 /// Far above any driver's buffer: a longer frame means that a driver has corrupted the stream.
 const LONGEST_FRAME: usize = 64 << 20;
@@ -72,6 +72,7 @@ pub struct Setup {
     pub center_hz: f64,
     pub gain_db: Option<f64>,
     pub agc: bool,
+    pub front_end: FrontEnd,
     /// What was chosen and why, a line each.
     pub provenance: Vec<String>,
 }
@@ -85,6 +86,7 @@ impl Setup {
             device: Some(self.device.clone()),
             gain_db: self.gain_db,
             agc: self.agc,
+            front_end: self.front_end.clone(),
             ..Tuning::default()
         }
     }

@@ -5,11 +5,19 @@ use std::path::Path;
 
 use rustix::fs::{Access, access};
 
-/// The vendor and product of the two usual kinds of RTL-SDR, and of the HackRF One.
-const RADIOS: [(&str, &str); 3] = [("0bda", "2832"), ("0bda", "2838"), ("1d50", "6089")];
+/// The vendor, the beginning of the product's number, and the driver.
+const RADIOS: [(&str, &str, &str); 6] = [
+    ("0bda", "2832", "rtlsdr"),
+    ("0bda", "2838", "rtlsdr"),
+    ("1d50", "6089", "hackrf"),
+    ("1d50", "60a1", "airspy"),
+    ("03eb", "800c", "airspyhf"),
+    ("1df7", "", "sdrplay"),
+];
 
 #[derive(Debug, PartialEq)]
 pub struct UsbRadio {
+    pub driver: &'static str,
     /// Whether we may open it.
     pub permitted: bool,
     /// The kernel driver that holds it; `usbfs` stands for a program.
@@ -28,14 +36,14 @@ fn radios_under(devices: &Path, nodes: &Path) -> Vec<UsbRadio> {
 
 fn radio_at(folder: &Path, nodes: &Path) -> Option<UsbRadio> {
     let read = |name| fs::read_to_string(folder.join(name)).ok().map(|text| text.trim().to_owned());
-    if !RADIOS.contains(&(&read("idVendor")?, &read("idProduct")?)) {
-        return None;
-    }
+    let (vendor, product) = (read("idVendor")?, read("idProduct")?);
+    let &(.., driver) = RADIOS.iter().find(|radio| radio.0 == vendor && product.starts_with(radio.1))?;
     let node = nodes.join(format!("{:0>3}/{:0>3}", read("busnum")?, read("devnum")?));
-    let driver = fs::read_link(folder.join(format!("{}:1.0/driver", folder.file_name()?.to_str()?))).ok();
+    let holder = fs::read_link(folder.join(format!("{}:1.0/driver", folder.file_name()?.to_str()?))).ok();
     Some(UsbRadio {
+        driver,
         permitted: access(node, Access::READ_OK | Access::WRITE_OK).is_ok(),
-        holder: driver.and_then(|link| Some(link.file_name()?.to_str()?.to_owned())),
+        holder: holder.and_then(|link| Some(link.file_name()?.to_str()?.to_owned())),
     })
 }
 
@@ -53,12 +61,12 @@ mod tests {
                 fs::write(root.join(name).join(file), format!("{text}\n")).unwrap();
             }
         }
-        assert_eq!(radios_under(root, root), [UsbRadio { permitted: false, holder: None }]);
+        assert_eq!(radios_under(root, root), [UsbRadio { driver: "rtlsdr", permitted: false, holder: None }]);
 
         std::os::unix::fs::symlink("../../drivers/usbfs", root.join("1-2/1-2:1.0/driver")).unwrap();
         fs::create_dir(root.join("001")).unwrap();
         fs::write(root.join("001/012"), "").unwrap();
-        let held = UsbRadio { permitted: true, holder: Some("usbfs".into()) };
+        let held = UsbRadio { driver: "rtlsdr", permitted: true, holder: Some("usbfs".into()) };
         assert_eq!(radios_under(root, root), [held]);
     }
 }

@@ -7,6 +7,7 @@ use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
 
 use super::formats::SampleFormat;
+use crate::source::front_end::parse_upconverter;
 use crate::text::quantity::{parse_hz, parse_seconds};
 
 /// A centre or a rate below these has lost its unit.
@@ -46,6 +47,25 @@ pub struct RecordingArgs {
     /// Which tuner to read, of a recording that holds several [default: 1]
     #[arg(long, value_name = "NUMBER", help_heading = HEADING)]
     pub tuner: Option<NonZeroUsize>,
+    /// A command that can also open a radio has this flag already.
+    #[arg(skip)]
+    pub upconverter: Option<f64>,
+}
+
+/// The flags of a command that reads only recordings.
+#[derive(Clone, Debug, clap::Args)]
+pub struct FileArgs {
+    #[command(flatten)]
+    recording: RecordingArgs,
+    /// What an upconverter added to every frequency, such as 125M
+    #[arg(long, value_name = "FREQUENCY", help_heading = HEADING, value_parser = parse_upconverter)]
+    upconverter: Option<f64>,
+}
+
+impl FileArgs {
+    pub fn recording(&self) -> RecordingArgs {
+        RecordingArgs { upconverter: self.upconverter, ..self.recording.clone() }
+    }
 }
 
 fn hertz(text: &str, lowest_hz: f64) -> Result<f64, String> {

@@ -44,6 +44,9 @@ impl Dataset {
         let args = RecordingArgs { format: Some(format), rate, center, ..RecordingArgs::default() };
         let tuning = Settled::new(description, &args).ok()?.tuning;
         let mut timeline = Timeline::new(description, &tuning, format.pair_bytes(), &mut Vec::new());
+        if timeline.stretches.iter().any(|stretch| stretch.rate_hz != tuning.sample_rate_hz) {
+            return None;
+        }
         timeline.keep(input.start_s, None).ok()?;
         let shift_hz = input.tuning.center_hz - timeline.main_tuning().center_hz;
         let mut end = 0;

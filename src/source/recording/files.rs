@@ -13,6 +13,7 @@ use super::feed::{Feed, Parts};
 use super::formats::archive::Archive;
 use super::formats::sigmf::{self, Metadata};
 use super::formats::{Audio, Bytes, Description, SampleFormat, gnuradio, name, portapack, sdriq, wav};
+use super::sense::transfer;
 use super::series;
 
 /// The extension and first bytes of packed files, and what unpacks them.
@@ -29,6 +30,8 @@ const PACKED: [(&str, &[u8], &str); 7] = [
 pub struct Found {
     pub description: Description,
     pub parts: Parts,
+    /// Why the samples may be misread.
+    pub damage: Option<String>,
 }
 
 /// `given` is a format that overrides the file's own.
@@ -37,7 +40,7 @@ pub fn find(recording: &Recording, given: Option<SampleFormat>, stop: &Arc<Atomi
     let mut found = match metadata_path(path) {
         Some(metadata) => sigmf_pair(&metadata, given)?,
         None if extension(path) == "sigmf" => sigmf_archive(recording, given)?,
-        None => single_file(path, given, stop)?,
+        None => single_file(recording, given, stop)?,
     };
     found.description.claims.push(name::claims(&file_name(found.parts.first_path())));
     Ok(found)
@@ -111,20 +114,24 @@ fn metadata_at(feed: &mut Feed, bytes: Range<u64>) -> Result<Metadata> {
 fn sigmf_pair(metadata_path: &Path, given: Option<SampleFormat>) -> Result<Found> {
     let metadata = read_metadata(metadata_path)?;
     let path = locate_data(&metadata, metadata_path)?;
-    let (feed, length) = open_file(&path).with_context(|| format!("its samples should be in {}", path.display()))?;
-    Ok(Found { description: metadata.describe(0..length, given)?, parts: Parts::new(vec![path], feed) })
+    let context = || format!("its samples should be in {}", path.display());
+    let (mut feed, length) = open_file(&path).with_context(context)?;
+    let description = metadata.describe(0..length, given)?;
+    refuse_garbled(&mut feed, description.segments.first().map_or(0, |first| first.offset)).with_context(context)?;
+    Ok(Found { description, parts: Parts::new(vec![path], feed), damage: None })
 }
 
-pub fn read_archive(path: &Path) -> Result<(Archive, Feed)> {
+pub fn read_archive(path: &Path) -> Result<Arc<Archive>> {
     let (mut feed, length) = open_file(path)?;
     ensure!(length > 0, "the file is empty");
     refuse_packed(&feed.at(0, sdriq::HEADER_BYTES)?, None)?;
-    Ok((Archive::read(File::open(path)?, length)?, feed))
+    Ok(Arc::new(Archive::read(File::open(path)?, length)?))
 }
 
 fn sigmf_archive(recording: &Recording, given: Option<SampleFormat>) -> Result<Found> {
-    let (archive, mut feed) = read_archive(&recording.path)?;
-    let member = recording.member.as_deref().or(archive.recordings().next()).unwrap_or_default();
+    let archive = recording.archive.clone().map_or_else(|| read_archive(&recording.path), Ok)?;
+    let (mut feed, _) = open_file(&recording.path)?;
+    let member = recording.member.as_deref().or_else(|| archive.recordings().next()).unwrap_or_default();
     let metadata = metadata_at(&mut feed, archive.find(member)?)?;
     let data = match metadata.dataset()? {
         Some(name) => Path::new(member).with_file_name(name),
@@ -134,12 +141,11 @@ fn sigmf_archive(recording: &Recording, given: Option<SampleFormat>) -> Result<F
     if archive.truncated {
         description.warnings.push("The archive is truncated; it is read as far as it goes.".into());
     }
-    let count = archive.recordings().count();
-    if recording.member.is_none() && count > 1 {
+    if let Some(count @ 2..) = recording.member.is_none().then(|| archive.recordings().count()) {
         let cure = "unpack it with `tar xf` for the others";
         description.warnings.push(format!("This is {member}, the first of {count} recordings in the archive; {cure}."));
     }
-    Ok(Found { description, parts: Parts::new(vec![recording.path.clone()], feed) })
+    Ok(Found { description, parts: Parts::new(vec![recording.path.clone()], feed), damage: None })
 }
 
 /// Headerless samples can begin with anything, so they count as packed only if their `extension` agrees.
@@ -150,17 +156,28 @@ fn refuse_packed(head: &[u8], extension: Option<&str>) -> Result<()> {
     }
 }
 
-fn single_file(path: &Path, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
+/// A pipe may be slow to give so much, and is checked as it is read.
+fn head_of(feed: &mut Feed, offset: u64) -> Result<Vec<u8>> {
+    Ok(if feed.length().is_some() { feed.at(offset, transfer::HEAD_BYTES)? } else { Vec::new() })
+}
+
+fn refuse_garbled(feed: &mut Feed, offset: u64) -> Result<()> {
+    transfer::garbled(&head_of(feed, offset)?).map_or(Ok(()), |cause| bail!("{cause}"))
+}
+
+fn single_file(recording: &Recording, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
+    let path = recording.path.as_path();
     let mut feed = Feed::open(path, stop)?;
     ensure!(feed.length() != Some(0), "the file is empty");
     let head = feed.at(0, sdriq::HEADER_BYTES)?;
     let extension = extension(path);
     refuse_packed(&head, Some(&extension))?;
-    let mut paths = vec![path.to_owned()];
+    refuse_garbled(&mut feed, 0)?;
+    let (mut paths, mut damage) = (vec![path.to_owned()], None);
     let description = if wav::is_wav(&head) {
         let mut description = wav::describe(&mut feed)?;
         ensure!(!name::says_audio(&file_name(path)), Audio("its name says so (rename it if that is wrong)"));
-        series::join(&mut description, &mut paths);
+        series::join(&mut description, &mut paths, &recording.followers, |_| false);
         description
     } else if sdriq::is_sdriq(&head) || extension == "sdriq" {
         sdriq::describe(&head, feed.length())?
@@ -169,19 +186,22 @@ fn single_file(path: &Path, given: Option<SampleFormat>, stop: &Arc<AtomicBool>)
     } else {
         let cure = "if it holds bare samples, give --format, --rate and --center";
         ensure!(extension != "wav" || given.is_some(), "the file does not begin with a WAV header; {cure}");
-        headerless(path, feed.length())?
+        let lines = transfer::leading_lines(&head_of(&mut feed, 0)?);
+        let offset = lines.as_ref().map_or(0, |(length, _)| *length as u64);
+        damage = lines.map(|(_, sentence)| sentence);
+        headerless(path, offset, feed.length())?
     };
-    Ok(Found { description, parts: Parts::new(paths, feed) })
+    Ok(Found { description, parts: Parts::new(paths, feed), damage })
 }
 
-fn headerless(path: &Path, length: Option<u64>) -> Result<Description> {
+fn headerless(path: &Path, offset: u64, length: Option<u64>) -> Result<Description> {
     if length.is_some()
         && let Ok((mut headers, _)) = open_file(&with_ending(path, ".hdr"))
         && gnuradio::is_gnuradio(&headers.at(0, sdriq::HEADER_BYTES)?)
     {
         return gnuradio::describe(&mut headers, length);
     }
-    let mut description = Description::headerless(0, length);
+    let mut description = Description::headerless(offset, length);
     match (extension(path).as_str(), beside(path, "txt")) {
         ("c16" | "c8", Some(sidecar)) => {
             let (mut feed, length) = open_file(&sidecar).with_context(|| sidecar.display().to_string())?;

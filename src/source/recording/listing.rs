@@ -1,17 +1,21 @@
 //! From the files and folders that the user named to recordings, each once.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Error, anyhow};
 
 use super::feed::STANDARD_INPUT;
 use super::files::{data_path, extension, file_name, metadata_path, read_archive};
 use super::formats::name::extension_format;
+use super::series::Followers;
 use super::{Recording, series};
+use crate::text::words::counted;
 
 /// What is taken for a recording in a folder, besides the extensions that name a sample format.
 const EXTENSIONS: [&str; 10] = ["wav", "rf64", "sdriq", "sigmf", "sigmf-meta", "sigmf-data", "iq", "raw", "bin", "dat"];
+const MOST_NAMED: usize = 5;
 
 #[derive(Default)]
 pub struct Listing {
@@ -23,6 +27,12 @@ pub struct Listing {
     pub folders_left_out: usize,
     /// The files that the recordings consist of.
     taken: HashSet<PathBuf>,
+    /// Those that were listed before they proved to be part of another.
+    absorbed: HashSet<PathBuf>,
+    /// Files in folders that have no recording's extension.
+    unknown: Vec<PathBuf>,
+    /// By folder.
+    followers: HashMap<PathBuf, Arc<Followers>>,
 }
 
 pub fn list(paths: &[PathBuf], recursive: bool) -> Listing {
@@ -34,6 +44,9 @@ pub fn list(paths: &[PathBuf], recursive: bool) -> Listing {
             listing.errors.push(anyhow!("{}: there is no recording in this folder", path.display()));
         }
     }
+    if !listing.absorbed.is_empty() {
+        listing.recordings.retain(|recording| !listing.absorbed.contains(&identity(&recording.path)));
+    }
     listing
 }
 
@@ -42,6 +55,26 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 impl Listing {
+    /// A sentence on the files in folders that are neither a recording nor a part or a sidecar of one.
+    pub fn left_out(&self) -> Option<String> {
+        let described: HashSet<_> = self.recordings.iter().map(|it| it.path.with_extension("")).collect();
+        let is_sidecar = |path: &Path| match extension(path).as_str() {
+            "txt" => described.contains(&path.with_extension("")),
+            "hdr" => self.taken.contains(&identity(&path.with_extension(""))),
+            _ => false,
+        };
+        let left = self.unknown.iter().filter(|path| !self.taken.contains(&identity(path)) && !is_sidecar(path));
+        let names: Vec<_> = left.map(|path| file_name(path)).collect();
+        let more = if names.len() > MOST_NAMED { ", ..." } else { "" };
+        (!names.is_empty()).then(|| {
+            format!(
+                "Left out for want of a recording's extension: {} ({}{more}). Name a file to have it read.",
+                counted(names.len() as u64, "file"),
+                names[..names.len().min(MOST_NAMED)].join(", ")
+            )
+        })
+    }
+
     /// Returns how many files and unreadable folders it came upon.
     fn add_folder(&mut self, folder: &Path, recursive: bool) -> usize {
         let entries = std::fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
@@ -66,7 +99,7 @@ impl Listing {
                     self.add_file(&path, true);
                     count += 1;
                 }
-                false => {}
+                false => self.unknown.push(path),
             }
         }
         count
@@ -77,14 +110,20 @@ impl Listing {
         if !self.taken.insert(identity(&path)) {
             return;
         }
-        let mut members = Vec::new();
+        let followers = Arc::clone(self.followers.entry(path.with_file_name("")).or_default());
+        let mut archive = None;
         match extension(&path).as_str() {
-            "sigmf" => members.extend(read_archive(&path).iter().flat_map(|(it, _)| it.recordings()).map(String::from)),
+            "sigmf" => archive = read_archive(&path).ok(),
             "sigmf-meta" => self.take_over(data_path(&path).as_slice()),
-            "wav" | "rf64" => self.take_over(&series::paths_from(&path)[1..]),
+            "wav" | "rf64" => {
+                // What follows a part that is known was taken along with it.
+                let paths = series::paths_from(&path, &followers, |part| self.taken.contains(&identity(part)));
+                self.take_over(&paths[1..]);
+            }
             _ => {}
         }
-        let recording = Recording { path, member: None, found };
+        let members: Vec<_> = archive.iter().flat_map(|archive| archive.recordings()).map(String::from).collect();
+        let recording = Recording { path, member: None, archive, followers, found };
         if members.len() > 1 {
             self.recordings.extend(members.into_iter().map(|it| Recording { member: Some(it), ..recording.clone() }));
         } else {
@@ -96,7 +135,7 @@ impl Listing {
     fn take_over(&mut self, paths: &[PathBuf]) {
         for path in paths.iter().map(|path| identity(path)) {
             if !self.taken.insert(path.clone()) {
-                self.recordings.retain(|recording| identity(&recording.path) != path);
+                self.absorbed.insert(path);
             }
         }
     }

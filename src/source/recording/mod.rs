@@ -10,7 +10,7 @@ mod fingerprint;
 mod formats;
 mod listing;
 mod reader;
-mod sanity;
+mod sense;
 mod series;
 mod settle;
 mod sigmf_writer;
@@ -24,16 +24,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
 
-pub use args::RecordingArgs;
+pub use args::{FileArgs, RecordingArgs};
 pub use dataset::Dataset;
 pub use formats::Audio;
 pub use listing::{Listing, list};
 pub use sigmf_writer::SigmfWriter;
 
-use super::{InputInfo, InputKind, Overloads, Source};
+use super::{Input, InputInfo, InputKind, Overloads, Source};
 use crate::text::quantity::duration_text;
 use decoder::Decoder;
+use formats::archive::Archive;
 use reader::Reader;
+use series::Followers;
 use settle::Settled;
 use timeline::Timeline;
 
@@ -50,19 +52,22 @@ pub fn spoken_name(name: &str) -> &str {
 }
 
 /// One recording, not yet opened.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Recording {
     /// The file that stands for it: its first part, its metadata, or `-`.
     path: PathBuf,
     /// Which recording of an archive that holds several.
     member: Option<String>,
+    /// What the listing has found out already, so that many recordings cost no more each than a few.
+    archive: Option<Arc<Archive>>,
+    followers: Arc<Followers>,
     /// It was found in a folder, and not named by the user.
     pub found: bool,
 }
 
 impl Recording {
     fn at(path: &Path) -> Self {
-        Self { path: path.to_owned(), member: None, found: false }
+        Self { path: path.to_owned(), member: None, archive: None, followers: Arc::default(), found: false }
     }
 
     pub fn name(&self) -> String {
@@ -78,7 +83,7 @@ impl Recording {
     }
 
     fn reader(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Reader> {
-        let files::Found { description, mut parts } = files::find(self, args.format, stop)?;
+        let files::Found { description, mut parts, damage } = files::find(self, args.format, stop)?;
         ensure!(description.segments.iter().any(|segment| segment.bytes > 0), EMPTY);
         let Settled { format, tuning, start, mut provenance, mut warnings } = Settled::new(&description, args)?;
         let decoder = Decoder::new(format, description.tuners, args)?;
@@ -104,7 +109,14 @@ impl Recording {
             provenance,
             overloads: Overloads(description.receiver.overloads_s),
         };
-        Ok(Reader::new(info, timeline, parts, description.framing, decoder, warnings))
+        let warnings = warnings.into_iter().map(Input::Notice).chain(damage.map(Input::Damage)).collect();
+        let mut reader = Reader::new(info, timeline, parts, description.framing, decoder, warnings);
+        // Standard input may be a file, but it has no name to open it by.
+        if length_s.is_some() && self.path != Path::new(feed::STANDARD_INPUT) {
+            let (recording, args) = (self.clone(), RecordingArgs { duration: None, ..args.clone() });
+            reader.twin = Some(Arc::new(move || recording.open(&args, &Arc::default())));
+        }
+        Ok(reader)
     }
 }
 

@@ -8,7 +8,7 @@ use jiff::tz::Offset;
 
 use super::RecordingArgs;
 use super::formats::{Claims, Clock, Description, SampleFormat, Zone, auxi};
-use crate::source::{Tuning, utc_at};
+use crate::source::{FrontEnd, Tuning, utc_at};
 use crate::text::quantity::{frequency_text, rate_text};
 
 /// What the signal path takes.
@@ -42,9 +42,29 @@ impl Settled {
         let mut provenance = witnesses.provenance;
         let receiver = &description.receiver;
         provenance.extend(receiver.ppm_applied.map(|ppm| format!("ppm: {ppm}, corrected when it was recorded")));
+        let upconverter_hz = receiver.upconverter_hz.or(args.upconverter).unwrap_or(0.0);
+        // Some recorders state the frequency at the antenna, and some that of the radio.
+        let center_hz = if center_hz > upconverter_hz && receiver.upconverter_hz.is_none() {
+            center_hz - upconverter_hz
+        } else {
+            center_hz
+        };
+        provenance.extend((upconverter_hz > 0.0).then(|| {
+            format!(
+                "upconverter: {}; the centre at the antenna is {}",
+                frequency_text(upconverter_hz),
+                frequency_text(center_hz)
+            )
+        }));
+        let stated_hz = description.claims.iter().find_map(|claims| claims.center_hz).unwrap_or(center_hz);
+        let front_end = receiver.front_end.clone().and_then(|stated| serde_json::from_value::<FrontEnd>(stated).ok());
         let tuning = Tuning {
             sample_rate_hz: rate_hz,
             center_hz,
+            upconverter_hz,
+            front_end: front_end
+                .unwrap_or_else(|| FrontEnd::of_device(receiver.device.as_deref()))
+                .moved(center_hz - stated_hz),
             device: receiver.device.clone(),
             agc: receiver.agc,
             ppm_applied: receiver.ppm_applied,

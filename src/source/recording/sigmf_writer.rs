@@ -18,7 +18,7 @@ pub struct SigmfWriter {
 }
 
 impl SigmfWriter {
-    /// `datatype` is SigMF's name, such as `ci16_le`. The rate, device and gain come from `tuning`.
+    /// `datatype` is SigMF's name, such as `ci16_le`. The rate and all about the receiver come from `tuning`.
     pub fn new(datatype: &str, tuning: &Tuning) -> Self {
         let global = json!({
             "core:datatype": datatype,
@@ -31,6 +31,8 @@ impl SigmfWriter {
         writer.set("cbmon:device", tuning.device.clone());
         writer.set("cbmon:gain_db", tuning.gain_db);
         writer.set("cbmon:agc", tuning.agc.then_some(true));
+        writer.set("cbmon:upconverter_hz", Some(tuning.upconverter_hz).filter(|hz| *hz > 0.0));
+        writer.set("cbmon:front_end", (!tuning.front_end.is_unknown()).then(|| json!(tuning.front_end)));
         writer
     }
 

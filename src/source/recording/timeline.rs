@@ -22,6 +22,7 @@ const BAND_REACH_HZ: f64 = 1e6;
 pub struct Stretch {
     pub segment: Segment,
     pub center_hz: f64,
+    pub rate_hz: f64,
     /// A frame is one sample of each tuner.
     pub frames: u64,
     /// Later than the end of the stretch before, if there is a gap.
@@ -44,12 +45,15 @@ impl Timeline {
                 warnings.push(sentence.to_owned());
             }
         };
-        let rate_hz = tuning.sample_rate_hz;
+        let first_rate_hz = description.segments.first().and_then(|segment| segment.rate_hz);
         let first_center_hz = description.segments.first().and_then(|segment| segment.center_hz);
         let shift_hz = first_center_hz.map_or(0.0, |stated_hz| tuning.center_hz - stated_hz);
         let (mut center_hz, mut now_s, mut last_clock) = (tuning.center_hz, 0.0, None);
         let mut stretches = Vec::new();
         for segment in &description.segments {
+            // The others change with the first, if `--rate` changed that.
+            let rate_hz =
+                tuning.sample_rate_hz * segment.rate_hz.zip(first_rate_hz).map_or(1.0, |(hz, first_hz)| hz / first_hz);
             match segment.center_hz {
                 Some(stated_hz) => center_hz = stated_hz + shift_hz,
                 None if first_center_hz.is_some() => warn("A segment states no frequency: the one before it is used."),
@@ -71,7 +75,7 @@ impl Timeline {
             let start_s = now_s;
             now_s += frames as f64 / rate_hz;
             if frames > 0 {
-                stretches.push(Stretch { segment: segment.clone(), center_hz, frames, start_s, end_s: now_s });
+                stretches.push(Stretch { segment: segment.clone(), center_hz, rate_hz, frames, start_s, end_s: now_s });
             }
         }
         let end_s = stretches.last().map_or(0.0, |last| last.end_s);
@@ -108,11 +112,16 @@ impl Timeline {
         if time_s >= stretch.end_s {
             return stretch.frames;
         }
-        (((time_s - stretch.start_s) * self.tuning.sample_rate_hz).round() as u64).min(stretch.frames)
+        (((time_s - stretch.start_s) * stretch.rate_hz).round() as u64).min(stretch.frames)
     }
 
     pub fn tuning_of(&self, stretch: &Stretch) -> Tuning {
-        Tuning { center_hz: stretch.center_hz, gain_db: stretch.segment.gain_db, ..self.tuning.clone() }
+        Tuning {
+            sample_rate_hz: stretch.rate_hz,
+            center_hz: stretch.center_hz,
+            gain_db: stretch.segment.gain_db,
+            ..self.tuning.clone()
+        }
     }
 
     /// The tuning that stands for the recording. One that begins on another band and then comes

@@ -12,6 +12,7 @@ fn each_obstacle_is_named_with_its_cure_by_live_and_by_devices() {
         ("--obstacle dvb", &["blacklist dvb_usb_rtl28xxu"]),
         ("--tuner e4000", &["E4000", "--upconverter"]),
         ("--blog-v4", &["Blog V4", "librtlsdr 2.0.0"]),
+        ("--blog-v4l", &["would hear nothing", "rtl-sdr-blog"]),
     ] {
         run(&mut rig.cbmon(options, "live")).refused(1, words);
         run(&mut rig.cbmon(options, "devices")).refused(0, words);
@@ -37,7 +38,9 @@ fn what_a_radio_cannot_do_is_refused_before_its_driver_sees_it_and_is_not_waited
 #[test]
 fn a_missing_module_and_a_wrong_serial_are_named() {
     let rig = Rig::new();
-    run(&mut rig.cbmon("", "live --device driver=nonesuch")).refused(1, &["soapysdr-module-nonesuch"]);
+    run(&mut rig.cbmon("", "live --device driver=nonesuch")).refused(1, &["for nonesuch", "SoapySDRUtil --info"]);
+    let mut bare = rig.cbmon("", "live --device airspyhf");
+    run(bare.env("SOAPY_SDR_ROOT", rig.path("nowhere"))).refused(1, &["No airspyhf radio", "build SoapyAirspyHF"]);
     run(&mut rig.cbmon("", "live --device 42")).refused(1, &["serial 42", "driver=rtlsdr,serial=00000001"]);
 }
 

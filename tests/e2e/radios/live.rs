@@ -82,3 +82,35 @@ fn malformed_flags_are_bad_usage() {
         run(cbmon().args(["live", flag, value])).refused(2, &[flag]);
     }
 }
+
+#[test]
+fn a_dongle_is_tuned_before_its_rate_is_set_and_again_after() {
+    let rig = Rig::new();
+    live(&rig, "", "");
+    let calls = rig.calls();
+    let settings =
+        calls.lines().filter_map(|line| line.split(' ').nth(2)).filter(|it| ["frequency", "rate"].contains(it));
+    assert_eq!(settings.collect::<Vec<_>>(), ["frequency", "rate", "frequency"]);
+}
+
+#[test]
+fn a_zero_if_radios_image_of_a_german_station_is_not_on_an_excluded_channel() {
+    let rig = Rig::steady(-8.0);
+    // The carrier is on 26.565 MHz, and its image on 3A.
+    let outcome = live(&rig, "--device hackrf --air-center 26.58e6 --images 30", "--rate 2M");
+    assert_eq!(outcome.lines("transmission").len(), 0, "{}", outcome.stdout);
+    let is_the_image = |line: &serde_json::Value| line["cause"] == "image" && line["source_hz"] == 26.565e6;
+    assert!(outcome.lines("artefact").iter().any(is_the_image), "{}", outcome.stdout);
+}
+
+#[test]
+fn behind_an_upconverter_a_crystal_is_measured_although_it_moves_a_carrier_by_a_channel() {
+    let rig = Rig::new();
+    let calibrate = "calibrate frequency --frequency 27.185M --upconverter 125M --listen 1.5";
+    let outcome = run(&mut rig.cbmon("--air-center 152.2e6 --ppm 70", calibrate)).succeeded();
+    let ppm: f64 = outcome.stdout.split("error is ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+    assert!((ppm - 70.0).abs() < 0.1 && outcome.stderr.contains("rtl_eeprom"), "{ppm}: {}", outcome.stderr);
+    let own_serial =
+        run(&mut rig.cbmon("--air-center 152.2e6 --serial 7", &format!("{calibrate} --calibration 7.toml")));
+    assert!(!own_serial.succeeded().stderr.contains("rtl_eeprom"));
+}

@@ -14,6 +14,8 @@ mod record;
 pub mod rig;
 mod rtl_tcp;
 #[cfg(feature = "soapysdr")]
+mod stand_ins;
+#[cfg(feature = "soapysdr")]
 mod unattended;
 
 #[cfg(not(feature = "soapysdr"))]

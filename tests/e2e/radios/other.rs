@@ -7,20 +7,10 @@ use std::sync::LazyLock;
 use rustix::process::Signal;
 
 use super::faults::{capture_process, wait_for_end};
-use super::rig::{Running, heard_carrier, input};
-use crate::support::{cbmon, project_file, run};
+use super::rig::{Running, build_module, heard_carrier, input};
+use crate::support::{cbmon, run};
 
-static MODULES: LazyLock<PathBuf> = LazyLock::new(|| {
-    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("soapy-modules");
-    std::fs::create_dir_all(&folder).unwrap();
-    // Test processes that run side by side each build it, and none sees it half written.
-    let draft = tempfile::NamedTempFile::new_in(&folder).unwrap().into_temp_path();
-    let mut compiler = Command::new("c++");
-    compiler.args(["-O1", "-shared", "-fPIC"]).arg(project_file("tests/radiosim/other.cpp"));
-    run(compiler.args(["-lSoapySDR", "-o"]).arg(&draft)).succeeded();
-    draft.persist(folder.join("libotherSupport.so")).unwrap();
-    folder
-});
+static MODULES: LazyLock<PathBuf> = LazyLock::new(|| build_module("other"));
 
 fn live(flags: &str) -> Command {
     let mut command = cbmon();

@@ -90,3 +90,10 @@ fn nothing_is_replaced_without_force_or_without_a_radio() {
     run(&mut rig.cbmon("", "record band --force --duration 0.2")).succeeded();
     assert!(data.metadata().unwrap().len() > 100_000);
 }
+
+#[test]
+fn a_recording_keeps_its_upconverter_for_a_crystal_that_is_corrected_later() {
+    let rig = Rig::new();
+    run(&mut rig.cbmon("--air-center 152.2e6 --ppm 14", "record band --duration 1.5 --upconverter 125M")).succeeded();
+    heard_carrier(&analyze(&rig, &["--ppm", "14"]), CARRIER_DBFS);
+}

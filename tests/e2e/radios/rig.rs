@@ -171,3 +171,17 @@ pub fn gap(outcome: &Outcome, cause: &str) -> (f64, f64) {
     let gap = gaps.iter().find(|gap| gap["cause"] == cause).unwrap_or_else(|| panic!("no '{cause}' in {gaps:?}"));
     (number(&gap["start_s"]), number(&gap["end_s"]))
 }
+
+/// Builds `tests/radiosim/NAME.cpp`, and returns the folder that holds it as a SoapySDR module.
+#[cfg(feature = "soapysdr")]
+pub fn build_module(name: &str) -> PathBuf {
+    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("soapy-{name}"));
+    std::fs::create_dir_all(&folder).unwrap();
+    // Test processes that run side by side each build it, and none sees it half written.
+    let draft = tempfile::NamedTempFile::new_in(&folder).unwrap().into_temp_path();
+    let mut compiler = Command::new("c++");
+    compiler.args(["-std=c++17", "-O1", "-shared", "-fPIC"]).arg(project_file(&format!("tests/radiosim/{name}.cpp")));
+    crate::support::run(compiler.args(["-lSoapySDR", "-o"]).arg(&draft)).succeeded();
+    draft.persist(folder.join(format!("lib{name}Support.so"))).unwrap();
+    folder
+}

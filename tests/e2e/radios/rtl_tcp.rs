@@ -1,10 +1,10 @@
 //! The native client, against the real server.
 
-use std::io::Write;
-use std::net::TcpListener;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::process::Command;
 
-use super::rig::{CARRIER_DBFS, Rig, Running, gap, heard_carrier, input};
+use super::rig::{CARRIER_DBFS, CARRIER_HZ, Rig, Running, gap, heard_carrier, input};
 use crate::support::{cbmon, number, run, wait_until};
 
 fn listener() -> (TcpListener, u16) {
@@ -60,4 +60,61 @@ fn a_server_that_is_not_there_is_named() {
     let (_, port) = listener();
     run(&mut live(port, "")).refused(1, &["Cannot connect to rtl_tcp", &port.to_string()]);
     run(&mut live(port, "--setting bias=1")).refused(1, &["biastee"]);
+}
+
+#[test]
+fn what_the_last_client_left_in_the_server_is_undone() {
+    let (rig, (_, port)) = (Rig::new(), listener());
+    let _server = Running::start(&mut rig.command("", "rtl_tcp", &format!("-a 127.0.0.1 -p {port}")));
+    let mut earlier = None;
+    wait_until(|| {
+        earlier = TcpStream::connect(("127.0.0.1", port)).ok();
+        earlier.is_some()
+    });
+    let mut earlier = earlier.unwrap();
+    earlier.read_exact(&mut [0; 12]).unwrap();
+    // A ppm, direct sampling, and the test counter.
+    earlier.write_all(b"\x05\0\0\0\x28\x09\0\0\0\x02\x07\0\0\0\x01").unwrap();
+    wait_until(|| rig.calls().contains("test_mode 1"));
+    drop(earlier);
+    let mut monitor = Running::start(&mut live(port, "--wait"));
+    monitor.wait_for("headroom");
+    heard_carrier(&monitor.interrupt(), CARRIER_DBFS);
+    let calls = rig.calls();
+    assert!(calls.rfind("direct_sampling 0") < calls.rfind(" rate ") && !calls.contains("bias_tee"), "{calls}");
+}
+
+#[test]
+fn rsp_tcps_longer_greeting_is_not_taken_for_samples_in_either_width() {
+    for format in [1, 2] {
+        let (listener, port) = listener();
+        let server = std::thread::spawn(move || {
+            let (mut socket, _) = listener.accept().unwrap();
+            let mut greeting = [&b"RTL0\0\0\0\x05\0\0\0\x1cRSP0"[..], &[0; 41]].concat();
+            greeting[12 + 23] = format;
+            // An eighth of a second, in which the carrier makes whole turns.
+            let scene = cbmon_sim::Scene::new(1.024e6, CARRIER_HZ - 200e3).noise_dbfs(CARRIER_DBFS - 30.0);
+            let samples = scene
+                .with(cbmon_sim::Station::new(CARRIER_HZ, cbmon_sim::Signal::Carrier).during(-1.0, 9.0))
+                .render(0.125);
+            let stored = |part: f32| match format {
+                1 => vec![(part * 128.0 + 128.0) as u8],
+                _ => ((part * 32768.0) as i16).to_le_bytes().into(),
+            };
+            let bytes: Vec<u8> = samples.iter().flat_map(|sample| [sample.re, sample.im]).flat_map(stored).collect();
+            let mut sent = socket.write_all(&greeting);
+            while sent.is_ok() {
+                sent = socket.write_all(&bytes);
+                std::thread::sleep(std::time::Duration::from_millis(120));
+            }
+        });
+        let outcome = run(&mut live(port, "--rate 1.024M --center 26.985M --duration 1.5")).succeeded();
+        heard_carrier(&outcome, CARRIER_DBFS);
+        assert!(
+            outcome.stderr.contains("imitates an RTL-SDR") && outcome.stderr.contains("covers only"),
+            "{}",
+            outcome.stderr
+        );
+        server.join().unwrap();
+    }
 }

@@ -138,7 +138,11 @@ fn a_gap_whose_times_are_rounded_leaves_the_duration_exact() {
         {"core:sample_start": 0, "core:global_index": 0, "core:frequency": 27200000},
         {"core:sample_start": 10040, "core:global_index": 20060, "core:frequency": 27200000}]}"#;
     std::fs::write(folder.path().join("band.sigmf-meta"), meta).unwrap();
-    std::fs::write(folder.path().join("band.sigmf-data"), vec![0; 2 * 39_980]).unwrap();
+    std::fs::write(
+        folder.path().join("band.sigmf-data"),
+        (0..2 * 39_980).map(|index| (index % 5) as u8).collect::<Vec<_>>(),
+    )
+    .unwrap();
     let outcome = run(cbmon().args(["analyze", "--json"]).arg(folder.path().join("band"))).succeeded();
     assert_eq!(outcome.lines("summary")[0]["duration_s"], 0.5);
 }

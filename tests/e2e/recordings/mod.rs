@@ -1,5 +1,6 @@
 //! `cbmon analyze`: its inputs, its output, and how it ends.
 
+mod damage;
 mod inputs;
 mod terminal;
 

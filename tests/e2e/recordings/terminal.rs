@@ -59,11 +59,12 @@ fn a_long_file_shows_progress_that_leaves_no_trace_in_a_table_of_80_columns() {
     let mut child = terminal.slave.spawn_command(command).unwrap();
     drop(terminal.slave);
     let (mut output, mut shown) = (terminal.master.try_clone_reader().unwrap(), vt100::Parser::default());
-    let (mut bytes, mut interrupted) = ([0; 4096], false);
+    let (mut bytes, mut has_row, mut interrupted) = ([0; 4096], false, false);
     while let Ok(count @ 1..) = output.read(&mut bytes) {
         shown.process(&bytes[..count]);
         let text = shown.screen().contents();
-        if text.contains("VIOLATION") && text.contains("0% of 99 h") && !std::mem::replace(&mut interrupted, true) {
+        has_row |= text.contains("VIOLATION");
+        if has_row && text.contains("% of 99 h") && !std::mem::replace(&mut interrupted, true) {
             interrupt(child.process_id().unwrap());
         }
     }

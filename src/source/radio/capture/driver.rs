@@ -35,6 +35,17 @@ pub struct Abilities {
     pub has_agc: bool,
     /// Whether a setting has switched on an AGC that `--gain` does not govern.
     pub other_agc: bool,
+    pub design: Design,
+}
+
+/// How a radio is built. The default assumes the worst that is usual: zero IF.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Design {
+    /// How far above the centre its driver puts the oscillator.
+    pub oscillator_offset_hz: f64,
+    pub low_if: bool,
+    pub rtl2832: bool,
+    pub gain_in_own_units: bool,
 }
 
 pub enum Reading<'a> {
@@ -49,7 +60,7 @@ pub trait Driver {
 
     fn abilities(&self) -> &Abilities;
 
-    /// Tunes, and returns the rate and centre that the radio really took.
+    /// Tunes, and returns the rate, centre and passband that the radio really took.
     fn tune(&mut self, layout: Layout) -> Result<Layout, Fault>;
 
     /// Takes one of the radio's steps, and returns the gain that was really applied.
@@ -59,6 +70,11 @@ pub trait Driver {
     fn set_stages(&mut self, stages: &[(String, f64)]) -> Result<f64, Fault>;
 
     fn set_agc(&mut self) -> Result<(), Fault>;
+
+    /// The stages as they now stand, if the driver's own number for the gain is not in decibels.
+    fn gain_setting(&self) -> Result<Option<String>, Fault> {
+        Ok(None)
+    }
 
     /// Starts the stream, and returns how many seconds of it were made before the settings took hold.
     fn start(&mut self) -> Result<f64, Fault>;

@@ -4,7 +4,8 @@ use num_complex::Complex32;
 use rustfft::FftPlanner;
 
 use super::driver::Abilities;
-use crate::source::radio::protocol::{Fault, FaultKind};
+use crate::source::radio::args::Gain;
+use crate::source::radio::protocol::{Fault, FaultKind, Setup};
 
 /// People ask for 50 dB of a tuner that ends at 49.6.
 const RANGE_SLACK_DB: f64 = 1.0;
@@ -15,7 +16,7 @@ const HIGHEST_PEAK: f32 = 0.316;
 const HIGHEST_NOISE_DBFS: f32 = -30.0;
 const NOISE_BINS: usize = 512;
 const NOISE_AVERAGES: usize = 16;
-/// The number of consecutive samples that `is_too_high` needs.
+/// The number of consecutive samples that a `Trial` needs.
 pub const NOISE_SAMPLES: usize = NOISE_BINS * NOISE_AVERAGES;
 
 /// The index of the step nearest to a gain; `None` if the gain cannot be set.
@@ -53,10 +54,40 @@ pub fn highest_step<E>(steps: usize, mut too_high: impl FnMut(usize) -> Result<b
     Ok(good)
 }
 
-/// Judges a gain by the peak and by some consecutive samples. `reach` is the share of the sample rate,
-/// on each side of the centre, that the radio's filter is known to pass.
-pub fn is_too_high(peak: f32, samples: &[Complex32], reach: f64) -> bool {
-    peak > HIGHEST_PEAK || noise_dbfs(samples, reach) > HIGHEST_NOISE_DBFS
+/// What the user should know of the gain.
+pub fn describe(asked: Option<&Gain>, setup: &Setup) -> String {
+    let gain_db = match setup.gain_db {
+        _ if setup.agc => return "Gain: the radio's own AGC, so levels cannot be compared.".into(),
+        None => return "Gain: this radio has none to set.".into(),
+        Some(gain_db) => gain_db,
+    };
+    let unit = if setup.front_end.gain_in_own_units { "in the driver's own units" } else { "dB" };
+    let stages = setup.front_end.gain_setting.as_ref().map(|stages| format!(" ({stages})")).unwrap_or_default();
+    let remark = match asked {
+        None => ", the default; --gain auto suits it to your antenna".into(),
+        Some(Gain::Auto) => format!(", chosen from the band as it is now; --gain {gain_db} keeps it for other runs"),
+        Some(Gain::Fixed(asked_db)) if gain_db != *asked_db => format!(", the radio's nearest step to {asked_db}"),
+        _ => String::new(),
+    };
+    format!("Gain: {gain_db} {unit}{stages}{remark}.")
+}
+
+/// What the band looked like at one gain.
+pub struct Trial {
+    peak: f32,
+    pub noise_dbfs: f32,
+}
+
+impl Trial {
+    /// `samples` are consecutive. `reach` is the share of the sample rate, on each side of the centre,
+    /// that the radio's filter is known to pass.
+    pub fn new(peak: f32, samples: &[Complex32], reach: f64) -> Self {
+        Self { peak, noise_dbfs: noise_dbfs(samples, reach) }
+    }
+
+    pub fn is_too_high(&self) -> bool {
+        self.peak > HIGHEST_PEAK || self.noise_dbfs > HIGHEST_NOISE_DBFS
+    }
 }
 
 /// The noise that the whole sample rate would hold. The median across frequency leaves stations out.

@@ -1,6 +1,6 @@
 //! What RTL-SDR dongles can do, whichever way they are reached.
 
-use super::driver::Abilities;
+use super::driver::{Abilities, Design};
 use crate::source::radio::protocol::{Fault, FaultKind};
 
 /// Leaves room for a station nearby, and still lifts the band's noise above the converter's.
@@ -36,6 +36,10 @@ impl Tuner {
         if self == Self::Unknown { "unknown".into() } else { format!("{self:?}").to_uppercase() }
     }
 
+    pub fn is_r82xx(self) -> bool {
+        matches!(self, Self::R820t | Self::R828d)
+    }
+
     /// `settings` are those of `--setting`.
     pub fn abilities(self, settings: &[(String, String)]) -> Abilities {
         let is_on =
@@ -62,6 +66,7 @@ impl Tuner {
             default_gain_db: DEFAULT_GAIN_DB,
             has_agc: true,
             other_agc: is_on("digital_agc"),
+            design: Design { low_if: self.is_r82xx(), rtl2832: true, ..Design::default() },
         }
     }
 }

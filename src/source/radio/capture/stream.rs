@@ -5,10 +5,11 @@ use std::io::Write;
 use crossbeam_channel::{Receiver, TryRecvError};
 
 use super::driver::{Driver, Reading};
-use super::gain;
+use super::gain::{self, Trial};
 use super::layout::{self, Layout};
+use crate::source::floats::picked;
 use crate::source::radio::args::Gain;
-use crate::source::radio::headroom::{peak, thinned};
+use crate::source::radio::headroom::peak;
 use crate::source::radio::protocol::{self, Fault, FaultKind, Order, Report, Request, Setup};
 
 /// Samples made with the old gain are on their way for at most so long.
@@ -29,14 +30,10 @@ pub struct Stream {
 
 impl Stream {
     pub fn start(mut driver: Box<dyn Driver>, mut request: Request) -> Result<Self, Fault> {
-        let wanted = layout::choose(driver.abilities(), &request)?;
-        let offset_hz = request.radio.upconverter.unwrap_or(0.0);
-        let mut layout = driver.tune(Layout { center_hz: wanted.center_hz + offset_hz, ..wanted })?;
-        layout.center_hz -= offset_hz;
-
+        let layout = tune(driver.as_mut(), &request)?;
         let identity = driver.identity().clone();
         let mut provenance = identity.lines;
-        provenance.push(layout::describe(&layout, &request));
+        provenance.push(layout::describe(&layout, driver.abilities(), &request));
         let asked = request.radio.gain.clone();
         request.radio.device = Some(identity.address.clone());
         let setup = Setup {
@@ -48,6 +45,7 @@ impl Stream {
             center_hz: layout.center_hz,
             gain_db: None,
             agc: driver.abilities().other_agc,
+            front_end: layout.front_end(driver.abilities()),
             provenance,
         };
         let mut stream = Self { driver, layout, setup, step: None, stale: 0 };
@@ -57,7 +55,7 @@ impl Stream {
         if asked == Some(Gain::Auto) {
             stream.choose_gain()?;
         }
-        stream.setup.provenance.push(describe_gain(asked.as_ref(), &stream.setup));
+        stream.setup.provenance.push(gain::describe(asked.as_ref(), &stream.setup));
         Ok(stream)
     }
 
@@ -104,10 +102,11 @@ impl Stream {
             Some(Gain::Stages(stages)) => {
                 let total_db = self.driver.set_stages(stages)?;
                 (self.setup.gain_db, self.step) = (Some(total_db), gain::nearest_step(&abilities, total_db));
+                self.setup.front_end.gain_setting = self.driver.gain_setting()?;
             }
             Some(Gain::Agc) => {
                 self.driver.set_agc()?;
-                (self.setup.gain_db, self.setup.agc) = (None, true);
+                (self.setup.gain_db, self.setup.front_end.gain_setting, self.setup.agc) = (None, None, true);
             }
             _ => return Ok(()),
         }
@@ -120,6 +119,7 @@ impl Stream {
         let gain_db = abilities.gain_steps_db[step];
         self.setup.agc = abilities.other_agc;
         self.setup.gain_db = Some(self.driver.set_gain(gain_db)?);
+        self.setup.front_end.gain_setting = self.driver.gain_setting()?;
         self.setup.request.radio.gain = Some(Gain::Fixed(gain_db));
         self.step = Some(step);
         let settling_s = if self.setup.networked { NETWORK_SETTLING_S } else { SETTLING_S };
@@ -140,11 +140,16 @@ impl Stream {
 
     fn choose_gain(&mut self) -> Result<(), Fault> {
         let steps = self.driver.abilities().gain_steps_db.len();
-        let step = gain::highest_step(steps, |step| self.set_step(step).and_then(|()| self.gain_is_too_high()))?;
-        self.set_step(step)
+        // Some drivers count attenuation.
+        let backward = self.setup.front_end.gain_in_own_units
+            && self.try_step(0)?.noise_dbfs > self.try_step(steps - 1)?.noise_dbfs;
+        let step_of = |rank: usize| if backward { steps - 1 - rank } else { rank };
+        let rank = gain::highest_step(steps, |rank| self.try_step(step_of(rank)).map(|trial| trial.is_too_high()))?;
+        self.set_step(step_of(rank))
     }
 
-    fn gain_is_too_high(&mut self) -> Result<bool, Fault> {
+    fn try_step(&mut self, step: usize) -> Result<Trial, Fault> {
+        self.set_step(step)?;
         let (mut wanted, mut highest, mut kept) = (self.samples_in(TRIAL_S), 0.0f32, Vec::new());
         while wanted > 0 {
             let Reading::Samples(samples) = self.driver.read()? else { continue };
@@ -155,10 +160,10 @@ impl Stream {
             wanted = wanted.saturating_sub(samples.len());
             highest = highest.max(peak(samples));
             if kept.len() < gain::NOISE_SAMPLES {
-                kept.extend(thinned(samples, 1));
+                kept.extend(picked(samples, 0..samples.len()));
             }
         }
-        Ok(gain::is_too_high(highest, &kept, self.layout.reach_hz / self.layout.sample_rate_hz))
+        Ok(Trial::new(highest, &kept, self.layout.reach_hz / self.layout.sample_rate_hz))
     }
 
     fn samples_in(&self, seconds: f64) -> usize {
@@ -166,19 +171,19 @@ impl Stream {
     }
 }
 
-fn describe_gain(asked: Option<&Gain>, setup: &Setup) -> String {
-    match (setup.gain_db, asked) {
-        _ if setup.agc => "Gain: the radio's own AGC, so levels cannot be compared.".into(),
-        (None, _) => "Gain: this radio has none to set.".into(),
-        (Some(gain_db), None) => format!("Gain: {gain_db} dB, the default; --gain auto suits it to your antenna."),
-        (Some(gain_db), Some(Gain::Auto)) => {
-            format!("Gain: {gain_db} dB, chosen from the band as it is now; --gain {gain_db} keeps it for other runs.")
-        }
-        (Some(gain_db), Some(Gain::Fixed(asked_db))) if gain_db != *asked_db => {
-            format!("Gain: {gain_db} dB, the radio's nearest step to {asked_db}.")
-        }
-        (Some(gain_db), _) => format!("Gain: {gain_db} dB."),
+/// Only a radio that is tuned can tell its filter. If that cuts the watched range, the centre is chosen again.
+fn tune(driver: &mut dyn Driver, request: &Request) -> Result<Layout, Fault> {
+    let offset_hz = request.radio.upconverter.unwrap_or(0.0);
+    let mut attempt = |request: &Request, passband_hz| -> Result<(f64, Layout), Fault> {
+        let wanted = layout::choose(driver.abilities(), request, passband_hz)?;
+        let taken = driver.tune(Layout { center_hz: wanted.center_hz + offset_hz, ..wanted })?;
+        Ok((wanted.sample_rate_hz, Layout { center_hz: taken.center_hz - offset_hz, ..taken }))
+    };
+    let (rate_hz, first) = attempt(request, None)?;
+    if first.passband_hz.is_none() || first.covers_all(request) {
+        return Ok(first);
     }
+    Ok(attempt(&Request { rate_hz: Some(rate_hz), ..request.clone() }, first.passband_hz)?.1)
 }
 
 #[cfg(test)]

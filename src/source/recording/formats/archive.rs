@@ -1,5 +1,6 @@
 //! SigMF archives: tar files that are read in place.
 
+use std::collections::HashMap;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
@@ -12,6 +13,8 @@ const METADATA_ENDING: &str = ".sigmf-meta";
 /// The files of an archive: their paths, and where their content lies.
 pub struct Archive {
     files: Vec<(String, Range<u64>)>,
+    /// Of several files of one name, the last counts.
+    by_path: HashMap<String, Range<u64>>,
     /// It ends inside one of them.
     pub truncated: bool,
 }
@@ -24,7 +27,7 @@ impl Archive {
         ensure!(rationed.0.limit() > 0, "the archive's tar headers are over the limit of 16 MiB");
         let truncated = files.iter().any(|(_, bytes)| bytes.end > length);
         files.iter_mut().for_each(|(_, bytes)| *bytes = bytes.start.min(length)..bytes.end.min(length));
-        let archive = Self { files, truncated };
+        let archive = Self { by_path: files.iter().cloned().collect(), files, truncated };
         // What lies before the damage in an archive can still be read.
         if archive.recordings().next().is_none() {
             listed.ok().context("this is no SigMF archive (an uncompressed tar file), or it is truncated")?;
@@ -44,8 +47,7 @@ impl Archive {
     }
 
     pub fn find(&self, wanted: &str) -> Result<Range<u64>> {
-        let file = self.files.iter().rfind(|(path, _)| path == wanted);
-        file.map(|(_, bytes)| bytes.clone()).with_context(|| format!("{wanted} is not in the archive as a plain file"))
+        self.by_path.get(wanted).cloned().with_context(|| format!("{wanted} is not in the archive as a plain file"))
     }
 }
 

@@ -25,6 +25,15 @@ pub fn known(hz: impl Into<f64>) -> Option<f64> {
 
 /// Text up to the first NUL. Only ASCII matters in a sidecar, so a wrong code page does no harm.
 pub fn text(bytes: &[u8]) -> String {
+    let utf32 = |number: fn([u8; 4]) -> u32| {
+        let characters = bytes.as_chunks().0.iter().map(|word| char::from_u32(number(*word)).unwrap_or('\u{fffd}'));
+        characters.skip_while(|character| *character == '\u{feff}').take_while(|character| *character != '\0').collect()
+    };
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [b'{', 0, 0, 0, ..] => return utf32(u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, b'{', ..] => return utf32(u32::from_be_bytes),
+        _ => {}
+    }
     let (encoding, mark_bytes) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [1..=127, 0, ..] => (UTF_16LE, 0),
         [0, 1..=127, ..] => (UTF_16BE, 0),

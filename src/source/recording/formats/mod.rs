@@ -6,7 +6,9 @@ pub mod auxi;
 mod fields;
 mod geolocation;
 pub mod gnuradio;
+mod json;
 pub mod name;
+mod number;
 pub mod portapack;
 mod sample;
 pub mod sdriq;
@@ -105,6 +107,8 @@ pub struct Segment {
     /// Bytes of samples, or `ENDLESS`.
     pub bytes: u64,
     pub center_hz: Option<f64>,
+    /// Only from a recorder that can change it midway.
+    pub rate_hz: Option<f64>,
     pub gain_db: Option<f64>,
     pub clock: Option<Clock>,
     /// Samples that were lost just before it.
@@ -145,6 +149,9 @@ pub struct Receiver {
     pub device: Option<String>,
     pub agc: bool,
     pub ppm_applied: Option<f64>,
+    pub upconverter_hz: Option<f64>,
+    /// As it was written, since its type is not known here.
+    pub front_end: Option<serde_json::Value>,
     /// The start and end of each time that it clipped.
     pub overloads_s: Vec<[f64; 2]>,
 }

@@ -50,7 +50,10 @@ pub fn says_audio(name: &str) -> bool {
 }
 
 pub fn extension_format(name: &str) -> Option<SampleFormat> {
-    name.rsplit_once('.')?.1.parse().ok()
+    let extension = name.rsplit_once('.')?.1.to_ascii_lowercase();
+    // SatDump's older names leave out the `c` of complex.
+    let prefix = if ["u8", "s8", "s16", "f32"].contains(&extension.as_str()) { "c" } else { "" };
+    format!("{prefix}{extension}").parse().ok()
 }
 
 pub fn claims(name: &str) -> Claims {

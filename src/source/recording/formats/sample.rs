@@ -53,6 +53,11 @@ impl SampleFormat {
         Self { component, big_endian: false }
     }
 
+    /// The same words, if they are of 32 bits, with the signal in the lower 24.
+    pub fn filled_to_24_bits(self) -> Self {
+        if self.component == Component::I32 { Self { component: Component::I24In32, ..self } } else { self }
+    }
+
     /// The bytes of I and Q together.
     pub fn pair_bytes(self) -> usize {
         match self.component {

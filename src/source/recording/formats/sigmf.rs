@@ -6,21 +6,26 @@ use std::ops::Range;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
+use serde_json::Value;
 
-use super::fields::{bare_name, known, text};
+use super::fields::{bare_name, text};
 use super::geolocation::{self, Geolocation};
+use super::json::mended;
+use super::number::{Number, count};
 use super::{Claims, Clock, Description, MOST_SEGMENTS, Receiver, SampleFormat, Segment, Zone};
 
 /// Room for some 300,000 annotations.
 pub const LONGEST_BYTES: u64 = 64 << 20;
 const MOST_TUNERS: u64 = 1024;
+/// Those that are read, and those that say nothing of how samples are to be read.
+const KNOWN_EXTENSIONS: [&str; 5] = ["core", "cbmon", "sdrangel", "antenna", "signal"];
 
 /// The keys that matter here. Annotations and unknown keys are skipped without being stored.
 #[derive(Deserialize)]
 pub struct Metadata {
     global: Global,
     #[serde(default)]
-    captures: Captures,
+    captures: Option<Captures>,
 }
 
 #[derive(Deserialize)]
@@ -41,6 +46,14 @@ struct Global {
     metadata_only: Option<bool>,
     #[serde(rename = "core:geolocation")]
     geolocation: Option<Geolocation>,
+    #[serde(rename = "core:extensions", default)]
+    extensions: Value,
+    #[serde(rename = "sdrangel:rx_bits")]
+    rx_bits: Option<Number>,
+    #[serde(rename = "cbmon:upconverter_hz")]
+    upconverter_hz: Option<Number>,
+    #[serde(rename = "cbmon:front_end")]
+    front_end: Option<Value>,
     #[serde(rename = "cbmon:device")]
     device: Option<String>,
     #[serde(rename = "cbmon:gain_db")]
@@ -69,6 +82,10 @@ struct Capture {
     geolocation: Option<Geolocation>,
     #[serde(rename = "cbmon:gain_db")]
     gain_db: Option<f64>,
+    #[serde(rename = "sdrangel:sample_rate")]
+    sample_rate: Option<Number>,
+    #[serde(rename = "sdrangel:tsms")]
+    unix_ms: Option<Number>,
     #[serde(rename = "cbmon:gap_cause")]
     gap_cause: Option<String>,
 }
@@ -77,7 +94,9 @@ impl Metadata {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let text = text(bytes);
         ensure!(!text.trim().is_empty(), "the SigMF metadata is empty");
-        serde_json::from_str(&text).context("the SigMF metadata is not valid")
+        serde_json::from_str(&text)
+            .or_else(|_| serde_json::from_str(&mended(&text)))
+            .context("the SigMF metadata is not valid")
     }
 
     /// The name of the file of samples, if it is not the usual one.
@@ -103,15 +122,22 @@ impl Metadata {
         description.claims.push(Claims {
             origin: "the SigMF metadata",
             format: claimed_format,
-            rate_hz: global.sample_rate.and_then(Number::hertz),
+            rate_hz: first.and_then(|segment| segment.rate_hz).or(global.sample_rate.and_then(Number::hertz)),
             center_hz: first.and_then(|segment| segment.center_hz),
             start: first.and_then(|segment| segment.clock),
         });
+        description.warnings.extend(unknown_extensions(&global.extensions).map(|name| {
+            format!(
+                "The recording requires the SigMF extension '{name}', which cbmon does not know: it may be misread."
+            )
+        }));
         description.tuners = tuners as usize;
         description.receiver = Receiver {
             device: global.device.clone(),
             agc: global.agc == Some(true),
             ppm_applied: global.ppm_applied,
+            upconverter_hz: global.upconverter_hz.and_then(Number::hertz),
+            front_end: global.front_end.clone(),
             overloads_s: global.overloads_s.clone().unwrap_or_default(),
         };
         Ok(description)
@@ -124,13 +150,22 @@ impl Metadata {
             !datatype.starts_with('r'),
             "core:datatype is {datatype}: real samples, such as audio, and not I/Q pairs"
         );
-        datatype.parse().map_err(|error| anyhow!("core:datatype {error}"))
+        let format: SampleFormat = datatype.parse().map_err(|error| anyhow!("core:datatype {error}"))?;
+        Ok(if count(self.global.rx_bits, "sdrangel:rx_bits")? == Some(24) {
+            format.filled_to_24_bits()
+        } else {
+            format
+        })
     }
 
     /// Each capture with the index of its first sample in this dataset, in order and beginning at 0.
     fn ordered_captures(&self) -> Result<Vec<(u64, Capture)>> {
         let start = |capture: &Capture| count(capture.sample_start, "core:sample_start");
-        let numbered = self.captures.0.iter().map(|capture| Ok((start(capture)?.unwrap_or(0), capture.clone())));
+        let numbered = self
+            .captures
+            .iter()
+            .flat_map(|captures| &captures.0)
+            .map(|capture| Ok((start(capture)?.unwrap_or(0), capture.clone())));
         let mut captures = numbered.collect::<Result<Vec<_>>>()?;
         captures.sort_by_key(|(start, _)| *start);
         // Writers disagree on whether the indices include core:offset; the first capture shows which it is.
@@ -166,6 +201,10 @@ impl Metadata {
             let lost = lost.or(lost_so_far).unwrap_or(0);
             let clock = capture.datetime.as_deref().and_then(clock);
             bad_time = bad_time.or(capture.datetime.as_ref().filter(|_| clock.is_none()));
+            let clock = clock.or_else(|| {
+                let unix_ms = i64::try_from(count(capture.unix_ms, "sdrangel:tsms").ok()??).ok()?;
+                Clock::unix(unix_ms / 1000, (unix_ms % 1000) as i32 * 1_000_000)
+            });
             let place = capture.geolocation.or(self.global.geolocation);
             bad_place |= place.is_some_and(|place| place.degrees.is_none());
             description.segments.push(Segment {
@@ -173,6 +212,7 @@ impl Metadata {
                 offset,
                 bytes,
                 center_hz: capture.frequency.and_then(Number::hertz),
+                rate_hz: capture.sample_rate.and_then(Number::hertz),
                 gain_db: capture.gain_db.or(self.global.gain_db),
                 clock,
                 lost_samples: lost_so_far.and_then(|before| u64::try_from(lost - before).ok()).unwrap_or(0),
@@ -190,6 +230,15 @@ impl Metadata {
     }
 }
 
+/// The extensions that a reader must know, and we do not. Before SigMF 1.0 they were an object of versions.
+fn unknown_extensions(extensions: &Value) -> impl Iterator<Item = &str> {
+    const MOST_NAMED: usize = 8;
+    let listed = extensions.as_array().into_iter().flatten().filter(|it| it["optional"] == false);
+    let keyed = extensions.as_object().into_iter().flatten().filter(|(_, version)| *version != "optional");
+    let required = listed.filter_map(|it| it["name"].as_str()).chain(keyed.map(|(name, _)| name.as_str()));
+    required.filter(|name| !KNOWN_EXTENSIONS.contains(name)).take(MOST_NAMED)
+}
+
 fn clock(text: &str) -> Option<Clock> {
     const LONGEST_FRACTION: usize = 9;
     let text = match text.trim().split_once('.') {
@@ -201,64 +250,6 @@ fn clock(text: &str) -> Option<Clock> {
     };
     let zoned = text.parse().ok().map(|reading| Clock::new(reading, Zone::Utc));
     zoned.or_else(|| Clock::civil(text.parse().ok().filter(|_| text.contains(':'))?, Zone::Local))
-}
-
-/// A number, which some writers put in quotes, and others give a decimal point although it counts samples.
-#[derive(Clone, Copy)]
-enum Number {
-    Count(u64),
-    Other(f64),
-}
-
-impl Number {
-    fn hertz(self) -> Option<f64> {
-        match self {
-            Self::Count(hz) => known(hz as f64),
-            Self::Other(hz) => known(hz),
-        }
-    }
-}
-
-fn count(number: Option<Number>, key: &str) -> Result<Option<u64>> {
-    match number {
-        None => Ok(None),
-        Some(Number::Count(count)) => Ok(Some(count)),
-        Some(Number::Other(value)) if value >= 0.0 && value.fract() == 0.0 => Ok(Some(value as u64)),
-        Some(Number::Other(value)) => Err(anyhow!("{key} is {value}, but must be a whole number and not negative")),
-    }
-}
-
-impl<'de> Deserialize<'de> for Number {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(NumberVisitor)
-    }
-}
-
-struct NumberVisitor;
-
-impl Visitor<'_> for NumberVisitor {
-    type Value = Number;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a plain number")
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<Number, E> {
-        Ok(Number::Count(value))
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Number, E> {
-        Ok(Number::Other(value as f64))
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Number, E> {
-        Ok(Number::Other(value))
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Number, E> {
-        let number = text.trim().parse().map(Number::Count).or_else(|_| text.trim().parse().map(Number::Other));
-        number.map_err(|_| E::invalid_value(de::Unexpected::Str(text), &self))
-    }
 }
 
 /// A list that stops growing at the limit.

@@ -122,3 +122,15 @@ fn gnuradio_headers_are_read_among_the_samples_or_beside_them() {
     let heard = Folder::with("x.dat", overflowed).read("x.dat", "");
     assert_eq!((heard.start(), heard.events), (None, vec!["2000: 1.250 s not recorded".to_owned()]));
 }
+
+#[test]
+fn satdumps_older_extensions_open_and_a_folder_says_what_it_left_out() {
+    let mut folder = Folder::with("notes.md", "hello");
+    for (extension, format) in [("s8", "ci8"), ("s16", "ci16"), ("f32", "cf32")] {
+        let name = format!("2026-03-14_09-26-53_{RATE_HZ}SPS_{CENTER_HZ}Hz.{extension}");
+        folder = folder.and(&name, stored(format));
+        folder.read(&name, "").is_whole(None);
+    }
+    let listing = crate::source::recording::list(&[folder.path("")], false);
+    assert!(listing.recordings.len() == 3 && listing.left_out().unwrap().contains("1 file (notes.md)"));
+}

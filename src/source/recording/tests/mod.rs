@@ -126,7 +126,7 @@ impl Heard {
                 Input::Gap { seconds, cause } => heard.events.push(format!("{at}: {seconds:.3} s {cause}")),
                 Input::Retune(tuning) => heard.events.push(format!("{at}: to {}", tuning.center_hz)),
                 Input::Jump { to_s } => heard.events.push(format!("{at}: jump to {to_s}")),
-                Input::Notice(text) => heard.notices.push(text),
+                Input::Notice(text) | Input::Damage(text) => heard.notices.push(text),
                 Input::Idle | Input::Trouble(_) => {}
                 Input::End => return heard,
             }

@@ -238,3 +238,35 @@ fn a_captures_geolocation_comes_before_the_global_one_and_a_bad_one_is_named() {
     assert_eq!(stays, [(0.0..0.125, [38.75, -9.2]), (0.125..0.25, [38.8, -9.3])]);
     assert!(matches!(source.read().unwrap(), Input::Notice(text) if text.contains("core:geolocation")));
 }
+
+#[test]
+fn sdrangels_24_bits_and_its_own_rate_and_clock_are_read() {
+    let metadata = json!({
+        "global": {"core:datatype": "ci32_le", "core:sample_rate": 48000, "sdrangel:rx_bits": 24},
+        "captures": [{"core:frequency": CENTER_HZ, "sdrangel:sample_rate": RATE_HZ, "sdrangel:tsms": 1773480413000u64}],
+    });
+    let heard = Folder::with(META, metadata.to_string()).and(DATA, stored("ci24in32")).read(META, "");
+    assert_eq!(heard.is_whole(None).start().unwrap(), START_UTC);
+}
+
+#[test]
+fn only_a_required_extension_that_is_unknown_is_warned_of() {
+    let with = |name, optional| {
+        let extensions = json!([{"name": name, "version": "1.0.0", "optional": optional}]);
+        changed(|metadata| metadata["global"]["core:extensions"] = extensions).read(META, "")
+    };
+    with("sdrangel", false).is_whole(None);
+    with("packing", true).is_whole(None);
+    with("packing", false).is_whole(Some("requires the SigMF extension 'packing'"));
+}
+
+#[test]
+fn what_is_no_json_in_a_field_that_is_ignored_refuses_nothing() {
+    let text = metadata("ci16_le").to_string();
+    let (before, after) = text.split_once("[1,2]").unwrap();
+    for odd in [&b"NaN"[..], b"[-Infinity]", br#""C:\data\x""#, b"\"a\tb\"", b"\"\xe4\xff\"", br#""\udce4""#, b"1e999"]
+    {
+        let content = [before.as_bytes(), odd, after.as_bytes()].concat();
+        Folder::with(META, content).and(DATA, stored("ci16")).read(META, "").is_whole(None);
+    }
+}

@@ -6,14 +6,20 @@ use super::super::driver::Identity;
 use super::super::layout::check_tuning;
 use super::model::tuner_named;
 use crate::source::radio::args::Address;
+use crate::source::radio::modules::{self, USUAL_DRIVERS};
 use crate::source::radio::protocol::{Fault, FaultKind, Found};
+use crate::source::radio::usb;
 
-/// Only these are asked unless another is named: some modules search the network, and some crash.
-const USUAL_DRIVERS: [&str; 2] = ["rtlsdr", "hackrf"];
+/// These modules open only what they list. The others get their arguments as they are.
+const LISTED_DRIVERS: [&str; 2] = ["rtlsdr", "hackrf"];
 /// A tuner that reaches this reaches every CB plan.
 const BAND_BOTTOM_HZ: f64 = 26.4e6;
 const OLD_LIBRARY: &str = "This is an RTL-SDR Blog V4, and the installed librtlsdr is too old to tune it. Install \
     librtlsdr 2.0.0 or later (or the RTL-SDR Blog's own driver) in its place.";
+const OTHER_LIBRARY: &str = "This RTL-SDR Blog dongle would hear nothing, since the installed librtlsdr does not know \
+    it. Install the RTL-SDR Blog's own driver (github.com/rtlsdrblog/rtl-sdr-blog) in its place.";
+const SAME_SERIAL: &str = "This dongle has the serial of another, and the driver always opens the first of them. Plug \
+    it in alone, and give it one of its own: `rtl_eeprom -s 00000002`.";
 
 pub fn list(every_driver: bool) -> Result<Vec<Found>, Fault> {
     let mut found = if every_driver { find(Args::new())? } else { find_usual(&USUAL_DRIVERS)? };
@@ -32,14 +38,11 @@ pub fn list(every_driver: bool) -> Result<Vec<Found>, Fault> {
 pub fn open(wanted: &[(String, String)]) -> Result<(Device, Identity), Fault> {
     let value = |name| wanted.iter().rfind(|(key, _)| key == name).map(|(_, value)| value.as_str());
     let found = match value("driver") {
-        Some(driver) if !USUAL_DRIVERS.contains(&driver) => return open_other(driver, wanted),
+        Some(driver) if !LISTED_DRIVERS.contains(&driver) => return open_other(driver, wanted),
         Some(driver) => matching(&[driver], value("serial"))?,
         None => matching(&USUAL_DRIVERS, value("serial"))?,
     };
-    let radio = found.iter().find(|radio| radio.available).unwrap_or(&found[0]);
-    if let Some(problem) = &radio.problem {
-        return Err(FaultKind::Unsuitable.saying(problem));
-    }
+    let radio = choose(&found)?;
     let others = wanted.iter().filter(|(key, _)| key != "driver" && key != "serial").cloned();
     let pairs: Vec<_> = naming(&radio.driver, radio.serial.as_deref()).into_iter().chain(others).collect();
     let unavailable = || FaultKind::Unavailable.saying(format!("Cannot open {}.", radio.device));
@@ -49,6 +52,27 @@ pub fn open(wanted: &[(String, String)]) -> Result<(Device, Identity), Fault> {
         identity.lines.push(format!("It is one of {}: `cbmon devices` lists them, and --device chooses.", found.len()));
     }
     Ok((device, identity))
+}
+
+/// `found` is not empty.
+fn choose(found: &[Found]) -> Result<&Found, Fault> {
+    let free = || found.iter().filter(|radio| radio.available);
+    let radio = free().find(|radio| radio.problem.is_none()).or_else(|| free().next()).unwrap_or(&found[0]);
+    match radio.problem.as_deref() {
+        None => Ok(radio),
+        // Its twin may yet be let go.
+        Some(SAME_SERIAL) => Err(FaultKind::Unavailable.saying(SAME_SERIAL)),
+        Some(problem) => Err(FaultKind::Unsuitable.saying(problem)),
+    }
+}
+
+/// SoapyRTLSDR opens a dongle by its serial alone.
+fn mark_twins(found: &mut [Found]) {
+    for index in 1..found.len() {
+        if found[index].driver == "rtlsdr" && found[..index].iter().any(|other| other.device == found[index].device) {
+            found[index].problem = Some(SAME_SERIAL.into());
+        }
+    }
 }
 
 /// The arguments go to the module as they are. Some open a radio that they do not list.
@@ -106,15 +130,17 @@ fn find_usual(drivers: &[&str]) -> Result<Vec<Found>, Fault> {
 }
 
 fn find(filter: Args) -> Result<Vec<Found>, Fault> {
-    Ok(soapysdr::enumerate(filter)?.iter().map(describe).collect())
+    let mut found: Vec<_> = soapysdr::enumerate(filter)?.iter().map(describe).collect();
+    mark_twins(&mut found);
+    Ok(found)
 }
 
 fn describe(listed: &Args) -> Found {
     let (driver, serial) = (listed.get("driver").unwrap_or_default(), listed.get("serial").filter(|s| !s.is_empty()));
     let model = ["product", "device", "label"].into_iter().find_map(|key| listed.get(key).filter(|s| !s.is_empty()));
     let available = listed.get("tuner") != Some("unavailable");
-    let is_v4 =
-        listed.get("manufacturer") == Some("RTLSDRBlog") && model.is_some_and(|name| name.starts_with("Blog V4"));
+    let blog_v4 = model.filter(|name| listed.get("manufacturer") == Some("RTLSDRBlog") && name.starts_with("Blog V4"));
+    let library = || std::fs::read(loaded_library("librtlsdr.so")??).ok();
     Found {
         driver: driver.into(),
         serial: serial.map(String::from),
@@ -122,7 +148,7 @@ fn describe(listed: &Args) -> Found {
         tuner: listed.get("tuner").filter(|_| available).map(|tuner| tuner_named(tuner).name()),
         device: Address::Soapy(naming(driver, serial.map(short))).to_string(),
         available,
-        problem: (is_v4 && library_lacks_v4()).then(|| OLD_LIBRARY.into()),
+        problem: blog_v4.and_then(|name| unknown_to(&library()?, name)).map(String::from),
     }
 }
 
@@ -144,24 +170,20 @@ fn arguments(pairs: &[(String, String)]) -> Args {
     pairs.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect()
 }
 
-/// Adds to `text` the modules that are not installed.
+/// Adds to `text` the modules that are not installed. Of the rarer ones, only those that are named or needed.
 fn absent(text: &str, drivers: &[&str]) -> Fault {
-    let mut text = text.to_owned();
-    for driver in drivers {
-        if loaded_library(&format!("lib{driver}support")) == Some(None) {
-            text += &format!(
-                "\nSoapySDR's module for {driver} seems to be missing. On Debian and Ubuntu: \
-                 `sudo apt install --no-install-recommends soapysdr-module-{driver}`."
-            );
-        }
-    }
-    FaultKind::Absent.saying(text)
+    let plugged_in = usb::radios();
+    let matters = |driver: &str| {
+        drivers.len() == 1 || LISTED_DRIVERS.contains(&driver) || plugged_in.iter().any(|radio| radio.driver == driver)
+    };
+    let lacking = drivers.iter().filter(|it| matters(it) && loaded_library(&modules::library_name(it)) == Some(None));
+    FaultKind::Absent.saying(lacking.fold(text.to_owned(), |text, driver| text + "\n" + &modules::missing(driver)))
 }
 
-/// A librtlsdr that knows the V4 recognises it by its USB name, and so holds that name.
-fn library_lacks_v4() -> bool {
-    let library = loaded_library("librtlsdr.so").flatten().and_then(|path| std::fs::read(path).ok());
-    library.is_some_and(|bytes| !bytes.windows(7).any(|window| window == b"Blog V4"))
+/// A librtlsdr that knows a V4, or a later one of its family, recognises it by its USB name, and so holds that name.
+fn unknown_to(library: &[u8], product: &str) -> Option<&'static str> {
+    let known = library.windows(product.len()).any(|window| window == product.as_bytes());
+    (!known).then_some(if product == "Blog V4" { OLD_LIBRARY } else { OTHER_LIBRARY })
 }
 
 /// The path of the loaded library whose name holds `part`, if there is one; `None` if the system does not tell.
@@ -169,4 +191,32 @@ fn loaded_library(part: &str) -> Option<Option<String>> {
     let maps = std::fs::read_to_string("/proc/self/maps").ok()?;
     let mut paths = maps.lines().filter_map(|line| line.find('/').map(|start| &line[start..]));
     Some(paths.find(|path| path.to_lowercase().contains(&part.to_lowercase())).map(String::from))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn dongles(listed: &[(&str, &str)]) -> Vec<Found> {
+        let listed = listed.iter().map(|(serial, tuner)| format!("driver=rtlsdr,serial={serial},tuner={tuner}"));
+        let mut found: Vec<_> = listed.map(|text| describe(&text.as_str().into())).collect();
+        mark_twins(&mut found);
+        found
+    }
+
+    #[test]
+    fn a_dongle_whose_serial_would_open_another_is_never_chosen() {
+        let twins = [("00000001", "unavailable"), ("00000001", "R820T")];
+        assert!(choose(&dongles(&twins)).unwrap_err().message.contains("rtl_eeprom"));
+        let with_a_third = dongles(&[twins[0], twins[1], ("7", "R820T")]);
+        assert_eq!(choose(&with_a_third).unwrap().serial.as_deref(), Some("7"));
+        assert!(choose(&dongles(&[twins[1], twins[1]])).is_ok());
+    }
+
+    #[test]
+    fn a_library_that_knows_the_v4_need_not_know_the_v4l() {
+        let (osmocom, blog) = (b"RTLSDRBlog\0Blog V4\0", b"Blog V4\0Blog V4L\0");
+        assert_eq!([unknown_to(osmocom, "Blog V4"), unknown_to(blog, "Blog V4L")], [None, None]);
+        assert_eq!(unknown_to(osmocom, "Blog V4L"), Some(OTHER_LIBRARY));
+    }
 }

@@ -1,7 +1,10 @@
 //! Radios through SoapySDR.
 
 mod discovery;
+mod filter;
+mod ladder;
 mod model;
+mod stated;
 
 use num_complex::{Complex, Complex32};
 use soapysdr::Direction::Rx;
@@ -33,10 +36,10 @@ struct Radio {
 /// `wanted` is what `--device` gave.
 pub fn open(wanted: &[(String, String)], args: &RadioArgs) -> Result<Box<dyn Driver>, Fault> {
     let (device, mut identity) = discovery::open(wanted)?;
-    let model = Model::of(&device)?;
     if let Some(antenna) = &args.antenna {
         set_antenna(&device, antenna)?;
     }
+    let model = Model::of(&device, args)?;
     for (key, value) in &args.settings {
         identity.lines.push(write_setting(&device, model, key, value)?);
     }
@@ -67,7 +70,7 @@ fn write_setting(device: &Device, model: Model, key: &str, value: &str) -> Resul
     match model {
         _ if taken == value => Ok(format!("Setting: {key}={value}.")),
         // Other drivers need not answer, or may answer in other words.
-        Model::Other => Ok(format!("Setting: {key}={value}, but perhaps the driver {outcome}.")),
+        Model::Known(_) | Model::Other => Ok(format!("Setting: {key}={value}, but perhaps the driver {outcome}.")),
         _ => Err(FaultKind::Unsuitable.saying(format!(
             "--setting {key}={value} failed: the driver {outcome}. `SoapySDRUtil --probe` lists its settings."
         ))),
@@ -84,14 +87,15 @@ impl Driver for Radio {
     }
 
     fn tune(&mut self, layout: Layout) -> Result<Layout, Fault> {
+        if matches!(self.model, Model::Rtl(_)) {
+            // Setting the rate tunes again to the last frequency, and fits the filter only if that succeeds.
+            self.device.set_frequency(Rx, 0, layout.center_hz, ())?;
+        }
         self.device.set_sample_rate(Rx, 0, layout.sample_rate_hz)?;
         self.device.set_frequency(Rx, 0, layout.center_hz, ())?;
-        // After the rate, which resets the filter.
-        if let Some(bandwidth_hz) = self.model.filter_hz(layout.reach_hz) {
-            self.device.set_bandwidth(Rx, 0, bandwidth_hz)?;
-        }
         self.sample_rate_hz = self.device.sample_rate(Rx, 0)?;
-        Ok(Layout { sample_rate_hz: self.sample_rate_hz, center_hz: self.device.frequency(Rx, 0)?, ..layout })
+        let taken = Layout { sample_rate_hz: self.sample_rate_hz, center_hz: self.device.frequency(Rx, 0)?, ..layout };
+        Ok(Layout { passband_hz: filter::set(&self.device, self.model, &taken)?, ..taken })
     }
 
     fn set_gain(&mut self, gain_db: f64) -> Result<f64, Fault> {
@@ -109,10 +113,14 @@ impl Driver for Radio {
         Ok(self.device.set_gain_mode(Rx, 0, true)?)
     }
 
+    fn gain_setting(&self) -> Result<Option<String>, Fault> {
+        self.model.gain_setting(&self.device)
+    }
+
     fn start(&mut self) -> Result<f64, Fault> {
         let (arguments, shortest) = (self.model.stream_arguments(), (self.sample_rate_hz * SHORTEST_BLOCK_S) as usize);
         self.stream = Some(match self.model {
-            Model::Other => Stream::Floats(Buffered::start(&self.device, arguments, shortest)?),
+            Model::Known(_) | Model::Other => Stream::Floats(Buffered::start(&self.device, arguments, shortest)?),
             _ => Stream::Bytes(Buffered::start(&self.device, arguments, shortest)?),
         });
         self.model.after_start(&self.device)

@@ -1,28 +1,30 @@
-//! The quirks of the RTL-SDR and HackRF modules, and what is asked of any other.
+//! The quirks of the modules that are known, and what is asked of any other.
 
 use soapysdr::Device;
 use soapysdr::Direction::Rx;
 
-use super::super::driver::Abilities;
+use super::super::driver::{Abilities, Design};
 use super::super::rtl::{self, Tuner};
+use super::ladder::Ladder;
+use super::stated::{known_abilities, stated_abilities};
+use crate::source::radio::args::RadioArgs;
 use crate::source::radio::protocol::{Fault, FaultKind};
 
 /// Below this its converter is out of specification, and its narrowest filter lets aliases through.
 const HACKRF_RATE_HZ: f64 = 8e6;
-const HACKRF_FILTERS_HZ: [f64; 8] = [1.75e6, 2.5e6, 3.5e6, 5e6, 5.5e6, 6e6, 7e6, 8e6];
 /// 16 dB in each stage, which the maker suggests to start with.
 const HACKRF_DEFAULT_GAIN_DB: f64 = 32.0;
 /// The maker's figure; the module says 14.
 const HACKRF_AMP_DB: f64 = 11.0;
 /// The buffer that was being filled when the amplifier came on.
 const HACKRF_AMP_SETTLING_S: f64 = 0.05;
-/// Of other radios, the lowest legal rates from each of these up are tried.
-const WANTED_RATES_HZ: [f64; 5] = [2e6, 2.5e6, 3.2e6, 5e6, 8e6];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Model {
     Rtl(Tuner),
     HackRf,
+    /// Its driver is asked for rates and ranges, but not for the gain.
+    Known(Ladder),
     Other,
 }
 
@@ -33,10 +35,16 @@ pub fn tuner_named(text: &str) -> Tuner {
 
 impl Model {
     /// Asks the device itself, so that one behind SoapyRemote is known too.
-    pub fn of(device: &Device) -> Result<Self, Fault> {
+    pub fn of(device: &Device, args: &RadioArgs) -> Result<Self, Fault> {
         Ok(match device.driver_key()?.to_lowercase().as_str() {
             "rtlsdr" => Self::Rtl(tuner_named(&device.hardware_key()?)),
             "hackrf" => Self::HackRf,
+            "sdrplay" => {
+                let upconverted = args.upconverter.is_some_and(|offset_hz| offset_hz > 0.0);
+                Self::Known(Ladder::sdrplay(&device.hardware_key()?, &device.antenna(Rx, 0)?, upconverted))
+            }
+            "airspy" => Self::Known(Ladder::Airspy),
+            "airspyhf" => Self::Known(Ladder::AirspyHf),
             _ => Self::Other,
         })
     }
@@ -56,14 +64,11 @@ impl Model {
                 default_gain_db: HACKRF_DEFAULT_GAIN_DB,
                 has_agc: false,
                 other_agc: false,
+                design: Design::default(),
             },
+            Self::Known(ladder) => known_abilities(device, ladder)?,
             Self::Other => stated_abilities(device)?,
         })
-    }
-
-    /// The narrowest filter that passes the watched range, where the driver's own choice is too wide.
-    pub fn filter_hz(self, reach_hz: f64) -> Option<f64> {
-        HACKRF_FILTERS_HZ.into_iter().find(|filter_hz| self == Self::HackRf && *filter_hz >= 2.0 * reach_hz)
     }
 
     pub fn stream_arguments(self) -> &'static str {
@@ -71,7 +76,7 @@ impl Model {
         match self {
             Self::Rtl(_) => "bufflen=131072,buffers=30",
             Self::HackRf => "buffers=60",
-            Self::Other => "",
+            Self::Known(_) | Self::Other => "",
         }
     }
 
@@ -84,6 +89,14 @@ impl Model {
                 for (stage, stage_db) in [("AMP", 0.0), ("LNA", lna_db), ("VGA", gain_db - lna_db)] {
                     device.set_gain_element(Rx, 0, stage, stage_db)?;
                 }
+            }
+            Self::Known(ladder) => {
+                for (stage, value) in
+                    ladder.steps().into_iter().filter(|step| step.0 == gain_db).flat_map(|step| step.1)
+                {
+                    device.set_gain_element(Rx, 0, stage, value)?;
+                }
+                return laddered_gain_db(device, ladder);
             }
             Self::Other => return Ok(device.set_gain(Rx, 0, gain_db).and_then(|()| device.gain(Rx, 0))?),
         }
@@ -108,13 +121,22 @@ impl Model {
             }
             device.set_gain_element(Rx, 0, name.as_str(), *gain_db)?;
         }
-        if self != Self::HackRf {
-            return Ok(device.gain(Rx, 0)?);
+        match self {
+            Self::HackRf => {}
+            Self::Known(ladder) => return laddered_gain_db(device, ladder),
+            _ => return Ok(device.gain(Rx, 0)?),
         }
         // The module reads back what was asked for; the radio rounds down.
         let stepped = |name, step_db: f64| device.gain_element(Rx, 0, name).map(|db| (db / step_db).floor() * step_db);
         let amp_db = if device.gain_element(Rx, 0, "AMP")? > 0.0 { HACKRF_AMP_DB } else { 0.0 };
         Ok(stepped("LNA", 8.0)? + stepped("VGA", 2.0)? + amp_db)
+    }
+
+    pub fn gain_setting(self, device: &Device) -> Result<Option<String>, Fault> {
+        if matches!(self, Self::Rtl(_) | Self::HackRf | Self::Known(Ladder::AirspyHf)) {
+            return Ok(None);
+        }
+        Ok(Some(setting_text(&read_stages(device)?)).filter(|text| !text.is_empty()))
     }
 
     /// Returns how many seconds of the stream are to be thrown away.
@@ -139,32 +161,20 @@ fn reachable_steps_db(tuner: Tuner, steps_db: &[f64]) -> Vec<f64> {
     steps_db.iter().filter(|step_db| applied_db(step_db.floor()) == Some(step_db)).copied().collect()
 }
 
-fn stated_abilities(device: &Device) -> Result<Abilities, soapysdr::Error> {
-    let mut legal_rates_hz: Vec<_> =
-        device.get_sample_rate_range(Rx, 0)?.iter().map(|range| range.minimum..=range.maximum).collect();
-    if legal_rates_hz.is_empty() {
-        legal_rates_hz.push(0.0..=f64::MAX);
-    }
-    let lowest_from = |wanted_hz: f64| {
-        let above = legal_rates_hz.iter().filter(|range| *range.end() >= wanted_hz);
-        let highest_hz = legal_rates_hz.iter().map(|range| *range.end()).fold(0.0, f64::max);
-        above.map(|range| range.start().max(wanted_hz)).fold(highest_hz, f64::min)
-    };
-    let ranges = device.frequency_range(Rx, 0)?;
-    let lowest_hz = ranges.iter().map(|range| range.minimum).reduce(f64::min).unwrap_or(0.0);
-    let highest_hz = ranges.iter().map(|range| range.maximum).reduce(f64::max).unwrap_or(f64::MAX);
-    let gain = device.gain_range(Rx, 0)?;
-    let step_db = gain.step.max(1.0);
-    let steps_db = (0..=u8::MAX).map(|step| gain.minimum + f64::from(step) * step_db);
-    Ok(Abilities {
-        name: format!("this {} radio", device.driver_key()?),
-        good_rates_hz: WANTED_RATES_HZ.map(lowest_from).into(),
-        legal_rates_hz,
-        tuning_hz: lowest_hz..=highest_hz,
-        gain_steps_db: steps_db.take_while(|db| *db <= gain.maximum && gain.minimum < gain.maximum).collect(),
-        default_gain_db: gain.minimum.midpoint(gain.maximum),
-        has_agc: device.has_gain_mode(Rx, 0)?,
-        other_agc: false,
+fn read_stages(device: &Device) -> Result<Vec<(String, f64)>, soapysdr::Error> {
+    let read = |name: String| device.gain_element(Rx, 0, name.as_str()).map(|value| (name, value));
+    device.list_gains(Rx, 0)?.into_iter().map(read).collect()
+}
+
+fn setting_text(stages: &[(String, f64)]) -> String {
+    stages.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(",")
+}
+
+fn laddered_gain_db(device: &Device, ladder: Ladder) -> Result<f64, Fault> {
+    let stages = read_stages(device)?;
+    ladder.gain_db(&stages).ok_or_else(|| {
+        let setting = setting_text(&stages);
+        FaultKind::Unsuitable.saying(format!("This radio has no gain {setting} on this band. Give --gain in decibels."))
     })
 }
 

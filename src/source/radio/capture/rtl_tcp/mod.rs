@@ -1,25 +1,32 @@
 //! A client of `rtl_tcp`: a greeting of 12 bytes, then unsigned 8-bit pairs; commands get no reply.
 
+mod greeting;
+
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
 use cbmon_dsp::Samples;
+use num_complex::Complex32;
 
-use super::driver::{Abilities, Driver, Identity, Reading};
-use super::layout::Layout;
+use super::driver::{Abilities, Design, Driver, Identity, Reading};
+use super::layout::{FLAT_SHARE, Layout};
 use super::rtl::{self, Tuner};
 use crate::source::radio::args::{Address, RadioArgs};
 use crate::source::radio::protocol::{Fault, FaultKind};
+use greeting::Greeting;
 
 const CONNECTING_LIMIT: Duration = Duration::from_secs(4);
-/// A server greets only once it has noticed that its last client left, which takes it 5 s.
-const GREETING_LIMIT: Duration = Duration::from_secs(8);
 const READING_LIMIT: Duration = Duration::from_millis(200);
 /// The server streams from the moment of the greeting, with whatever settings it had.
-const STALE_S: f64 = 0.3;
+const STALE_S: f64 = 0.5;
 /// 32 ms at 2.048 MS/s.
 const BLOCK_BYTES: usize = 1 << 17;
+const CRYSTAL_HZ: u32 = 28_800_000;
+/// An E4000's six IF stages as librtlsdr starts them, in tenths of a decibel.
+const E4000_IF_GAINS: [u32; 6] = [60, 0, 0, 0, 90, 90];
+/// `rsp_tcp` takes the widest of an SDRplay's filters that the rate holds.
+const SDRPLAY_FILTERS_HZ: [f64; 4] = [200e3, 300e3, 600e3, 1_536e3];
 
 #[derive(Clone, Copy)]
 enum Command {
@@ -27,9 +34,13 @@ enum Command {
     Rate = 0x02,
     ManualGain = 0x03,
     GainTenths = 0x04,
+    Ppm = 0x05,
+    IfGain = 0x06,
+    TestCounter = 0x07,
     DigitalAgc = 0x08,
     DirectSampling = 0x09,
     OffsetTuning = 0x0a,
+    Crystal = 0x0b,
     BiasTee = 0x0e,
 }
 
@@ -46,8 +57,10 @@ struct Client {
     socket: TcpStream,
     identity: Identity,
     abilities: Abilities,
+    greeting: Greeting,
     manual_gain: bool,
     block: Vec<u8>,
+    floats: Vec<Complex32>,
     filled: usize,
 }
 
@@ -62,25 +75,41 @@ pub fn open(server: &str, args: &RadioArgs) -> Result<Box<dyn Driver>, Fault> {
              an address that can be reached from here (its option -a)."
         ))
     })?;
-    let tuner = greeting(&mut socket, server)?;
-    let mut lines = vec![format!("Radio: an RTL-SDR with the {} tuner, through rtl_tcp at {server}.", tuner.name())];
-    if tuner == Tuner::R828d {
-        lines.push("If it is a Blog V4, the server needs librtlsdr 2.0.0 or later, or it tunes wrongly.".into());
-    }
+    let greeting = Greeting::read(&mut socket, server)?;
     let identity = Identity {
         address: Address::RtlTcp(server.into()),
         device: format!("rtl_tcp {server}"),
-        lines,
+        lines: greeting.describe(server),
         networked: true,
     };
-    let abilities = tuner.abilities(&args.settings);
-    let block = vec![0; BLOCK_BYTES];
+    let mut abilities = greeting.tuner.abilities(&args.settings);
+    if !greeting.is_dongle {
+        abilities.design = Design { gain_in_own_units: true, ..Design::default() };
+    }
+    let (server, block, floats) = (server.into(), vec![0; BLOCK_BYTES], Vec::new());
     let mut client =
-        Client { server: server.into(), socket, identity, abilities, manual_gain: false, block, filled: 0 };
-    // The last client may have left it on.
-    client.send(Command::DigitalAgc, 0)?;
-    settings.into_iter().try_for_each(|(command, value)| client.send(command, value))?;
+        Client { server, socket, identity, abilities, greeting, manual_gain: false, block, floats, filled: 0 };
+    client.socket.set_read_timeout(Some(READING_LIMIT)).map_err(|error| client.lost(&error))?;
+    fresh_state(greeting).into_iter().chain(settings).try_for_each(|(command, value)| client.send(command, value))?;
     Ok(Box::new(client))
+}
+
+/// Undoes what the server kept from its last client. The bias tee may power an amplifier, and is left alone.
+fn fresh_state(Greeting { tuner, is_dongle, .. }: Greeting) -> Vec<(Command, u32)> {
+    // This one starts the tuner afresh, so it comes first.
+    let mut commands = vec![(Command::DirectSampling, 0), (Command::Ppm, 0), (Command::DigitalAgc, 0)];
+    if !is_dongle {
+        return commands;
+    }
+    commands.push((Command::TestCounter, 0));
+    // The tuner's crystal is set along with the chip's, and an R828D may have one of its own.
+    commands.extend((tuner != Tuner::R828d).then_some((Command::Crystal, CRYSTAL_HZ)));
+    // An R82xx has no offset tuning, and the RTL-SDR Blog's driver works the bias tee with this command.
+    commands.extend((!tuner.is_r82xx()).then_some((Command::OffsetTuning, 0)));
+    if tuner == Tuner::E4000 {
+        commands.extend((1..).zip(E4000_IF_GAINS).map(|(stage, tenths)| (Command::IfGain, stage << 16 | tenths)));
+    }
+    commands
 }
 
 fn setting(key: &str, value: &str) -> Result<(Command, u32), Fault> {
@@ -98,27 +127,6 @@ fn connect(server: &str) -> io::Result<TcpStream> {
         socket = socket.or_else(|_| TcpStream::connect_timeout(&address, CONNECTING_LIMIT));
     }
     socket
-}
-
-fn greeting(socket: &mut TcpStream, server: &str) -> Result<Tuner, Fault> {
-    let mut words = [[0; 4]; 3];
-    let mut exchange = || {
-        socket.set_nodelay(true)?;
-        socket.set_read_timeout(Some(GREETING_LIMIT))?;
-        socket.read_exact(words.as_flattened_mut())?;
-        socket.set_read_timeout(Some(READING_LIMIT))
-    };
-    exchange().map_err(|_| {
-        FaultKind::Network.saying(format!(
-            "{server} took the connection but sent no greeting. rtl_tcp serves one client at a time: close the other \
-             one, or restart the server."
-        ))
-    })?;
-    if words[0] != *b"RTL0" {
-        return Err(FaultKind::Unsuitable.saying(format!("What answers at {server} is not rtl_tcp. Check the port.")));
-    }
-    let index = (u32::from_be_bytes(words[1]) as usize).checked_sub(1);
-    Ok(index.and_then(|index| Tuner::KNOWN.get(index).copied()).unwrap_or(Tuner::Unknown))
 }
 
 impl Client {
@@ -143,9 +151,13 @@ impl Driver for Client {
 
     fn tune(&mut self, layout: Layout) -> Result<Layout, Fault> {
         let (sample_rate_hz, center_hz) = (layout.sample_rate_hz.round(), layout.center_hz.round());
+        // Setting the rate tunes again to the last frequency, and fits the filter only if that succeeds.
+        self.send(Command::Frequency, center_hz as u32)?;
         self.send(Command::Rate, sample_rate_hz as u32)?;
         self.send(Command::Frequency, center_hz as u32)?;
-        Ok(Layout { sample_rate_hz, center_hz, ..layout })
+        let filter_hz = SDRPLAY_FILTERS_HZ.into_iter().rfind(|filter_hz| *filter_hz <= sample_rate_hz);
+        let passband_hz = filter_hz.filter(|_| !self.greeting.is_dongle).map(|filter_hz| filter_hz * FLAT_SHARE);
+        Ok(Layout { sample_rate_hz, center_hz, passband_hz, ..layout })
     }
 
     fn set_gain(&mut self, gain_db: f64) -> Result<f64, Fault> {
@@ -181,6 +193,13 @@ impl Driver for Client {
             return Ok(Reading::Nothing);
         }
         self.filled = 0;
-        Ok(Reading::Samples(Samples::U8(bytemuck::cast_slice(&self.block))))
+        if !self.greeting.sixteen_bits {
+            return Ok(Reading::Samples(Samples::U8(bytemuck::cast_slice(&self.block))));
+        }
+        let part = |bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0;
+        self.floats.clear();
+        let pairs = self.block.as_chunks().0.iter();
+        self.floats.extend(pairs.map(|&[a, b, c, d]| Complex32::new(part([a, b]), part([c, d]))));
+        Ok(Reading::Samples(Samples::F32(&self.floats)))
     }
 }

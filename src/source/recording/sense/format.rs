@@ -1,6 +1,9 @@
 //! Notices samples that look wrong for their format. A wrong format otherwise just finds nothing.
 
-use super::formats::SampleFormat;
+use num_complex::Complex32;
+
+use super::super::formats::SampleFormat;
+use crate::source::Input;
 
 /// Enough for the shares below to be good to a few per cent.
 const INSPECTED_PAIRS: usize = 4096;
@@ -13,28 +16,40 @@ const RADIO_FLOATS: std::ops::Range<f32> = 1e-12..1e6;
 /// Filters overshoot full scale a little, but never by this much.
 const FAR_OVER_FULL_SCALE: f32 = 8.0;
 
-/// Looks at the first samples that are not all the same.
+/// A byte that is lost midway garbles all that follows, so the samples are looked at again this often.
+const INTERVAL_S: f64 = 0.5;
+
 pub struct Inspector {
     format: SampleFormat,
+    interval_bytes: usize,
     gathered: Vec<u8>,
-    saw_blank: bool,
-    done: bool,
+    /// Bytes to let pass before the next look.
+    wait: usize,
+    /// The last look found nothing wrong. One look that then does may have met a burst of overload.
+    trusted: bool,
+    /// Some look has found nothing wrong, so the format itself is right.
+    proven: bool,
+    told_of_scale: bool,
 }
 
 impl Inspector {
-    pub fn new(format: SampleFormat) -> Self {
-        Self { format, gathered: Vec::new(), saw_blank: false, done: false }
+    pub fn new(format: SampleFormat, rate_hz: f64) -> Self {
+        let interval_bytes = (INTERVAL_S * rate_hz) as usize * format.pair_bytes();
+        Self {
+            format,
+            interval_bytes,
+            gathered: Vec::new(),
+            wait: 0,
+            trusted: false,
+            proven: false,
+            told_of_scale: false,
+        }
     }
 
-    /// Returns a warning, at most once.
-    pub fn inspect(&mut self, pairs: &[u8]) -> Option<String> {
+    pub fn inspect(&mut self, pairs: &[u8]) -> Option<Input<'static>> {
         let pair_bytes = self.format.pair_bytes();
-        if self.done {
-            return None;
-        }
-        let blank = pairs[pair_bytes..] == pairs[..pairs.len() - pair_bytes];
-        if self.gathered.is_empty() && blank {
-            self.saw_blank |= pairs.len() > pair_bytes;
+        if self.wait > 0 {
+            self.wait = self.wait.saturating_sub(pairs.len());
             return None;
         }
         // Silence that ends within this block would otherwise be all that is looked at.
@@ -42,16 +57,24 @@ impl Inspector {
         // Whole floats are skipped, so that they can still be recognised in a narrower format.
         let pairs = &pairs[same.count() / 4 * 4 * pair_bytes..];
         let missing = INSPECTED_PAIRS * pair_bytes - self.gathered.len();
-        self.gathered.extend(pairs.iter().take(missing));
-        self.done = pairs.len() >= missing;
-        let doubt = self.done.then(|| doubt(self.format, &self.gathered))??;
-        Some(format!("The samples look wrong for {}: {doubt}.", self.format))
-    }
-
-    /// The recording has ended.
-    pub fn finish(&mut self) -> Option<String> {
-        let blank = !std::mem::replace(&mut self.done, true) && self.saw_blank && self.gathered.is_empty();
-        blank.then(|| "The samples do not vary at all: the recorder got nothing from its radio.".to_owned())
+        self.gathered.extend_from_slice(&pairs[..missing.min(pairs.len())]);
+        if pairs.len() < missing {
+            return None;
+        }
+        let bytes = std::mem::take(&mut self.gathered);
+        let read = values(self.format, &bytes);
+        let sentence = |doubt: &str| format!("The samples look wrong for {}: {doubt}.", self.format);
+        let mix_up = if self.proven { None } else { mix_up(self.format, &bytes, &read) };
+        if let Some(doubt) = mix_up.or_else(|| nonsense(self.format, &read)) {
+            return (!std::mem::take(&mut self.trusted)).then(|| Input::Damage(sentence(doubt)));
+        }
+        (self.wait, self.trusted, self.proven) = (self.interval_bytes, true, true);
+        let unscaled = self.format.is_float() && share(&read, |value| value.abs() > FAR_OVER_FULL_SCALE) > 0.05;
+        (unscaled && !std::mem::replace(&mut self.told_of_scale, true)).then(|| {
+            Input::Notice(sentence(
+                "they are far above the full scale of 1, so levels read high and overload is flagged",
+            ))
+        })
     }
 }
 
@@ -65,32 +88,52 @@ fn share<T>(items: &[T], test: impl Fn(&T) -> bool) -> f64 {
     items.iter().filter(|item| test(item)).count() as f64 / items.len() as f64
 }
 
-fn doubt(format: SampleFormat, bytes: &[u8]) -> Option<&'static str> {
-    let read = values(format, bytes);
+/// The signs of integers in another format. A strong carrier near the centre can imitate them for a while.
+fn mix_up(format: SampleFormat, bytes: &[u8], read: &[f32]) -> Option<&'static str> {
     let pairs = read.as_chunks::<2>().0;
     if format.is_float() {
-        if share(&read, |value| !value.is_normal() && *value != 0.0 || value.abs() >= RADIO_FLOATS.end) > 0.05 {
-            return Some("many are no sensible numbers. If they are integers, try --format cs16, cu8 or cs8");
-        }
-        if share(&read, |value| value.abs() > FAR_OVER_FULL_SCALE) > 0.05 {
-            return Some("they are far above the full scale of 1, so levels read high and overload is flagged");
-        }
+        None
     } else if looks_like_floats(bytes) {
-        return Some("they look like floats. Try --format cf32");
+        Some("they look like floats. Try --format cf32")
     } else if (0..2).any(|part| crowds_the_limits(&pairs.iter().map(|pair| pair[part]).collect::<Vec<_>>())) {
-        return Some(match format {
+        Some(match format {
             SampleFormat::CU8 => "they look signed. Try --format cs8 (as from hackrf_transfer) or cs16",
             SampleFormat::CS8 => "they look unsigned. Try --format cu8 (as from rtl_sdr)",
             _ => "they crowd at the limits, as when signed and unsigned are mixed up. Try another --format",
-        });
+        })
     } else if format == SampleFormat::CS16 && low_bytes_are_small(bytes) {
-        return Some("they look like 8-bit or big-endian samples. Try --format cs8 or cs16_be");
-    } else if i_is_a_low_byte(pairs) {
-        return Some("I is much louder than Q, as when wider samples are cut in two. Try --format cs16");
+        Some("they look like 8-bit or big-endian samples. Try --format cs8 or cs16_be")
+    } else {
+        i_is_a_low_byte(pairs).then_some(
+            "I is much louder than Q, as when wider samples are cut in two (try --format cs16), or when Q is dead and \
+             stations come in mirror pairs",
+        )
     }
-    let one_channel = pairs.iter().all(|[i, q]| i == q) || pairs.iter().all(|[_, q]| *q == 0.0);
-    (one_channel && share(pairs, |pair| *pair != pairs[0]) > 0.5)
-        .then_some("I and Q are not two signals, so this may be audio")
+}
+
+/// The signs of damage that can begin anywhere.
+fn nonsense(format: SampleFormat, read: &[f32]) -> Option<&'static str> {
+    let pairs = read.as_chunks::<2>().0;
+    let is_wild = |value: &f32| !value.is_normal() && *value != 0.0 || value.abs() >= RADIO_FLOATS.end;
+    if format.is_float() && share(read, is_wild) > 0.05 {
+        return Some(
+            "many are no sensible numbers. If they are integers, try --format cs16, cu8 or cs8; if bytes were lost or \
+             added, copy the file again",
+        );
+    }
+    if !format.is_float() && is_evenly_spread(read) && is_white(pairs) {
+        return Some(
+            "they are spread evenly over all values, as compressed or shifted bytes are. Unpack the file, copy it \
+             again, or try another --format",
+        );
+    }
+    // One that stays at the limit is clipped, and not dead.
+    let is_dead = |part: usize| pairs[0][part].abs() < 1.0 - NEAR && pairs.iter().all(|it| it[part] == pairs[0][part]);
+    let one_channel = pairs.iter().all(|[i, q]| i == q) || is_dead(0) || is_dead(1);
+    (one_channel && share(pairs, |pair| *pair != pairs[0]) > 0.5).then_some(
+        "I and Q are not two signals, so this is audio, or real samples in which stations come in mirror pairs. \
+         Record the baseband (IQ), with both channels",
+    )
 }
 
 /// The exponents of a radio's floats keep to a few of the 256 values, and all other bits are busy.
@@ -107,6 +150,21 @@ fn crowds_the_limits(values: &[f32]) -> bool {
     let (lowest, highest) = values.iter().fold((0f32, 0f32), |(low, high), value| (low.min(*value), high.max(*value)));
     let outer = share(values, |value| value.abs() > 1.0 - NEAR && lowest < *value && *value < highest);
     outer > 0.05 && outer > LOPSIDED * share(values, |value| value.abs() < NEAR)
+}
+
+/// Noise thins out toward the limits, and a carrier or clipping crowds there.
+fn is_evenly_spread(values: &[f32]) -> bool {
+    const CLASSES: usize = 16;
+    let mut counts = [0; CLASSES];
+    values.iter().for_each(|value| counts[(((value + 1.0) / 2.0 * CLASSES as f32) as usize).min(CLASSES - 1)] += 1);
+    counts.iter().all(|count: &usize| (count * CLASSES).abs_diff(values.len()) < values.len() / 5)
+}
+
+/// Strong stations can fill the range evenly too, but each of their samples follows from the one before.
+fn is_white(pairs: &[[f32; 2]]) -> bool {
+    let samples: &[Complex32] = bytemuck::cast_slice(pairs);
+    let lagged: Complex32 = samples.windows(2).map(|two| two[1] * two[0].conj()).sum();
+    lagged.norm() < 0.1 * samples.iter().map(Complex32::norm_sqr).sum::<f32>()
 }
 
 /// The low byte of a large 16-bit value is anything at all, or else always the same.
@@ -148,8 +206,11 @@ mod tests {
     }
 
     fn warning(bytes: &[u8], format: &str) -> Option<String> {
-        let mut inspector = Inspector::new(format.parse().unwrap());
-        bytes.chunks(1600).find_map(|block| inspector.inspect(block)).or_else(|| inspector.finish())
+        let mut inspector = Inspector::new(format.parse().unwrap(), 2e4);
+        bytes.chunks(1600).find_map(|block| match inspector.inspect(block)? {
+            Input::Notice(text) | Input::Damage(text) => Some(text),
+            _ => None,
+        })
     }
 
     const FORMATS: [&str; 4] = ["cu8", "cs8", "cs16", "cf32"];
@@ -181,17 +242,16 @@ mod tests {
     #[test]
     fn silence_before_the_signal_is_passed_over() {
         let late = [vec![0.0; 3 * INSPECTED_PAIRS], scene(-50.0, 25.0)].concat();
-        let inspected = |format: &str| Inspector::new(format.parse().unwrap()).inspect(&stored(&late, "cs8"));
+        let inspected = |format: &str| warning(&stored(&late, "cs8"), format);
         assert_eq!(inspected("cs8"), None);
         assert!(inspected("cu8").unwrap().contains("signed"));
     }
 
     #[test]
-    fn silence_audio_and_unscaled_floats_are_named() {
+    fn audio_and_unscaled_floats_are_named() {
         let values = scene(-50.0, 25.0);
         let stereo: Vec<f32> = values.iter().flat_map(|value| [*value; 2]).collect();
         let unscaled: Vec<f32> = values.iter().map(|value| value * 32768.0).collect();
-        assert!(warning(&[0; 64_000], "cs16").unwrap().contains("do not vary"));
         assert!(warning(&stored(&stereo, "cs16"), "cs16").unwrap().contains("audio"));
         assert!(warning(&stored(&unscaled, "cf32"), "cf32").unwrap().contains("full scale"));
     }
