@@ -6,16 +6,16 @@ mod summary;
 mod table;
 #[cfg(test)]
 mod tests;
+mod verdict;
 
 use anyhow::{Context, Result};
-use clap::builder::styling::AnsiColor;
 use serde::Serialize;
 
 pub use batch::Batch;
 
 use crate::event::{Event, Setup};
 use crate::pipeline::{Sink, View};
-use crate::rules::{Judge, Verdict};
+use crate::rules::Judge;
 use crate::source::recording::spoken_name;
 use crate::source::{InputInfo, InputKind};
 use crate::text::console::{RESULTS, not_printed, write_message};
@@ -37,16 +37,6 @@ pub fn introduce(input: &InputInfo) {
     let verb = if input.kind == InputKind::Recording { "Reading " } else { "Watching " };
     let lines = input.provenance.iter().map(|line| page.paragraph("  ", line));
     write_message(&(page.paragraph(verb, spoken_name(&input.name)) + &lines.collect::<String>()));
-}
-
-/// A paragraph that begins with a verdict.
-fn verdict_paragraph(page: Page, indent: usize, verdict: Verdict, text: &str) -> String {
-    let (word, style) = match verdict {
-        Verdict::Violation => ("VIOLATION", AnsiColor::Red.on_default().bold()),
-        Verdict::Suspect => ("suspect", AnsiColor::Yellow.on_default()),
-        Verdict::Info => ("info", AnsiColor::Cyan.on_default()),
-    };
-    page.paragraph(&format!("{:indent$}{word:9}  ", ""), text).replacen(word, &page.paint(word, style), 1)
 }
 
 fn write_result(text: &str) -> Result<Outcome> {

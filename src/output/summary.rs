@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::verdict_paragraph;
+use super::verdict::verdict_paragraph;
 use crate::event::{Counts, Event, SlotOccupancy, Summary};
 use crate::rules::{Kind, Verdict};
 use crate::source::recording::spoken_name;

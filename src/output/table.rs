@@ -7,7 +7,7 @@ use jiff::civil::Date;
 use jiff::tz::Offset;
 
 use super::summary::{self, Seen};
-use super::verdict_paragraph;
+use super::verdict::verdict_paragraph;
 use crate::event::{Event, Gap};
 use crate::rules::Transmission;
 use crate::source::{InputInfo, InputKind, utc_at};

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::RecordingArgs;
+use super::files::{self, Location};
 use super::formats::{Framing, SampleFormat};
 use super::settle::Settled;
 use super::timeline::{Stretch, Timeline};
-use super::{Recording, RecordingArgs, files};
 use crate::source::InputInfo;
 
 pub struct Dataset {
@@ -34,7 +35,7 @@ impl Dataset {
     pub fn of(input: &InputInfo) -> Option<Self> {
         input.end_s?;
         let format: SampleFormat = input.format.parse().ok()?;
-        let found = files::find(&Recording::at(Path::new(&input.name)), Some(format), &Arc::default()).ok()?;
+        let found = files::find(&Location::at(Path::new(&input.name)), Some(format), &Arc::default()).ok()?;
         let (description, path) = (&found.description, found.parts.first_path());
         if found.parts.count() > 1 || description.tuners > 1 || description.framing != Framing::Plain {
             return None;

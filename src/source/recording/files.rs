@@ -8,13 +8,13 @@ use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Recording;
 use super::feed::{Feed, Parts};
 use super::formats::archive::Archive;
 use super::formats::sigmf::{self, Metadata};
 use super::formats::{Audio, Bytes, Description, SampleFormat, gnuradio, name, portapack, sdriq, wav};
+use super::paths::{beside, extension, file_name, with_ending};
 use super::sense::transfer;
-use super::series;
+use super::series::{self, Followers};
 
 /// The extension and first bytes of packed files, and what unpacks them.
 const PACKED: [(&str, &[u8], &str); 7] = [
@@ -27,6 +27,24 @@ const PACKED: [(&str, &[u8], &str); 7] = [
     ("flac", b"fLaC", "flac -d"),
 ];
 
+/// Where a recording lies.
+#[derive(Clone, Default)]
+pub struct Location {
+    /// The file that stands for it: its first part, its metadata, or `-`.
+    pub path: PathBuf,
+    /// Which recording of an archive that holds several.
+    pub member: Option<String>,
+    /// What the listing has found out already, so that many recordings cost no more each than a few.
+    pub archive: Option<Arc<Archive>>,
+    pub followers: Arc<Followers>,
+}
+
+impl Location {
+    pub fn at(path: &Path) -> Self {
+        Self { path: path.to_owned(), ..Self::default() }
+    }
+}
+
 pub struct Found {
     pub description: Description,
     pub parts: Parts,
@@ -35,36 +53,15 @@ pub struct Found {
 }
 
 /// `given` is a format that overrides the file's own.
-pub fn find(recording: &Recording, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
-    let path = recording.path.as_path();
+pub fn find(location: &Location, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
+    let path = location.path.as_path();
     let mut found = match metadata_path(path) {
         Some(metadata) => sigmf_pair(&metadata, given)?,
-        None if extension(path) == "sigmf" => sigmf_archive(recording, given)?,
-        None => single_file(recording, given, stop)?,
+        None if extension(path) == "sigmf" => sigmf_archive(location, given)?,
+        None => single_file(location, given, stop)?,
     };
     found.description.claims.push(name::claims(&file_name(found.parts.first_path())));
     Ok(found)
-}
-
-pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// In lower case.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-fn with_ending(path: &Path, ending: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(ending);
-    name.into()
-}
-
-/// The file of the same stem with another extension, in lower or upper case.
-fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
-    let spellings = [extension.to_owned(), extension.to_uppercase()];
-    spellings.into_iter().map(|extension| path.with_extension(extension)).find(|path| path.is_file())
 }
 
 /// The SigMF metadata that `path` is, is the data of, or is the stem of.
@@ -128,10 +125,10 @@ pub fn read_archive(path: &Path) -> Result<Arc<Archive>> {
     Ok(Arc::new(Archive::read(File::open(path)?, length)?))
 }
 
-fn sigmf_archive(recording: &Recording, given: Option<SampleFormat>) -> Result<Found> {
-    let archive = recording.archive.clone().map_or_else(|| read_archive(&recording.path), Ok)?;
-    let (mut feed, _) = open_file(&recording.path)?;
-    let member = recording.member.as_deref().or_else(|| archive.recordings().next()).unwrap_or_default();
+fn sigmf_archive(location: &Location, given: Option<SampleFormat>) -> Result<Found> {
+    let archive = location.archive.clone().map_or_else(|| read_archive(&location.path), Ok)?;
+    let (mut feed, _) = open_file(&location.path)?;
+    let member = location.member.as_deref().or_else(|| archive.recordings().next()).unwrap_or_default();
     let metadata = metadata_at(&mut feed, archive.find(member)?)?;
     let data = match metadata.dataset()? {
         Some(name) => Path::new(member).with_file_name(name),
@@ -141,11 +138,11 @@ fn sigmf_archive(recording: &Recording, given: Option<SampleFormat>) -> Result<F
     if archive.truncated {
         description.warnings.push("The archive is truncated; it is read as far as it goes.".into());
     }
-    if let Some(count @ 2..) = recording.member.is_none().then(|| archive.recordings().count()) {
+    if let Some(count @ 2..) = location.member.is_none().then(|| archive.recordings().count()) {
         let cure = "unpack it with `tar xf` for the others";
         description.warnings.push(format!("This is {member}, the first of {count} recordings in the archive; {cure}."));
     }
-    Ok(Found { description, parts: Parts::new(vec![recording.path.clone()], feed), damage: None })
+    Ok(Found { description, parts: Parts::new(vec![location.path.clone()], feed), damage: None })
 }
 
 /// Headerless samples can begin with anything, so they count as packed only if their `extension` agrees.
@@ -165,8 +162,8 @@ fn refuse_garbled(feed: &mut Feed, offset: u64) -> Result<()> {
     transfer::garbled(&head_of(feed, offset)?).map_or(Ok(()), |cause| bail!("{cause}"))
 }
 
-fn single_file(recording: &Recording, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
-    let path = recording.path.as_path();
+fn single_file(location: &Location, given: Option<SampleFormat>, stop: &Arc<AtomicBool>) -> Result<Found> {
+    let path = location.path.as_path();
     let mut feed = Feed::open(path, stop)?;
     ensure!(feed.length() != Some(0), "the file is empty");
     let head = feed.at(0, sdriq::HEADER_BYTES)?;
@@ -177,7 +174,7 @@ fn single_file(recording: &Recording, given: Option<SampleFormat>, stop: &Arc<At
     let description = if wav::is_wav(&head) {
         let mut description = wav::describe(&mut feed)?;
         ensure!(!name::says_audio(&file_name(path)), Audio("its name says so (rename it if that is wrong)"));
-        series::join(&mut description, &mut paths, &recording.followers, |_| false);
+        series::join(&mut description, &mut paths, &location.followers, |_| false);
         description
     } else if sdriq::is_sdriq(&head) || extension == "sdriq" {
         sdriq::describe(&head, feed.length())?

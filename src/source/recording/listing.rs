@@ -7,8 +7,9 @@ use std::sync::Arc;
 use anyhow::{Context, Error, anyhow};
 
 use super::feed::STANDARD_INPUT;
-use super::files::{data_path, extension, file_name, metadata_path, read_archive};
+use super::files::{Location, data_path, metadata_path, read_archive};
 use super::formats::name::extension_format;
+use super::paths::{extension, file_name};
 use super::series::Followers;
 use super::{Recording, series};
 use crate::text::words::counted;
@@ -45,7 +46,7 @@ pub fn list(paths: &[PathBuf], recursive: bool) -> Listing {
         }
     }
     if !listing.absorbed.is_empty() {
-        listing.recordings.retain(|recording| !listing.absorbed.contains(&identity(&recording.path)));
+        listing.recordings.retain(|recording| !listing.absorbed.contains(&identity(&recording.location.path)));
     }
     listing
 }
@@ -57,7 +58,7 @@ fn identity(path: &Path) -> PathBuf {
 impl Listing {
     /// A sentence on the files in folders that are neither a recording nor a part or a sidecar of one.
     pub fn left_out(&self) -> Option<String> {
-        let described: HashSet<_> = self.recordings.iter().map(|it| it.path.with_extension("")).collect();
+        let described: HashSet<_> = self.recordings.iter().map(|it| it.location.path.with_extension("")).collect();
         let is_sidecar = |path: &Path| match extension(path).as_str() {
             "txt" => described.contains(&path.with_extension("")),
             "hdr" => self.taken.contains(&identity(&path.with_extension(""))),
@@ -123,11 +124,12 @@ impl Listing {
             _ => {}
         }
         let members: Vec<_> = archive.iter().flat_map(|archive| archive.recordings()).map(String::from).collect();
-        let recording = Recording { path, member: None, archive, followers, found };
+        let location = Location { path, member: None, archive, followers };
         if members.len() > 1 {
-            self.recordings.extend(members.into_iter().map(|it| Recording { member: Some(it), ..recording.clone() }));
+            let locations = members.into_iter().map(|it| Location { member: Some(it), ..location.clone() });
+            self.recordings.extend(locations.map(|location| Recording { location, found }));
         } else {
-            self.recordings.push(recording);
+            self.recordings.push(Recording { location, found });
         }
     }
 

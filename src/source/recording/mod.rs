@@ -9,6 +9,7 @@ mod files;
 mod fingerprint;
 mod formats;
 mod listing;
+mod paths;
 mod reader;
 mod sense;
 mod series;
@@ -18,7 +19,7 @@ mod sigmf_writer;
 mod tests;
 mod timeline;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -33,9 +34,8 @@ pub use sigmf_writer::SigmfWriter;
 use super::{Input, InputInfo, InputKind, Overloads, Source};
 use crate::text::quantity::duration_text;
 use decoder::Decoder;
-use formats::archive::Archive;
+use files::Location;
 use reader::Reader;
-use series::Followers;
 use settle::Settled;
 use timeline::Timeline;
 
@@ -54,26 +54,20 @@ pub fn spoken_name(name: &str) -> &str {
 /// One recording, not yet opened.
 #[derive(Clone)]
 pub struct Recording {
-    /// The file that stands for it: its first part, its metadata, or `-`.
-    path: PathBuf,
-    /// Which recording of an archive that holds several.
-    member: Option<String>,
-    /// What the listing has found out already, so that many recordings cost no more each than a few.
-    archive: Option<Arc<Archive>>,
-    followers: Arc<Followers>,
+    location: Location,
     /// It was found in a folder, and not named by the user.
     pub found: bool,
 }
 
 impl Recording {
     fn at(path: &Path) -> Self {
-        Self { path: path.to_owned(), member: None, archive: None, followers: Arc::default(), found: false }
+        Self { location: Location::at(path), found: false }
     }
 
     pub fn name(&self) -> String {
-        match &self.member {
-            Some(member) => format!("{} ({member})", self.path.display()),
-            None => self.path.display().to_string(),
+        match &self.location.member {
+            Some(member) => format!("{} ({member})", self.location.path.display()),
+            None => self.location.path.display().to_string(),
         }
     }
 
@@ -83,7 +77,7 @@ impl Recording {
     }
 
     fn reader(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Reader> {
-        let files::Found { description, mut parts, damage } = files::find(self, args.format, stop)?;
+        let files::Found { description, mut parts, damage } = files::find(&self.location, args.format, stop)?;
         ensure!(description.segments.iter().any(|segment| segment.bytes > 0), EMPTY);
         let Settled { format, tuning, start, mut provenance, mut warnings } = Settled::new(&description, args)?;
         let decoder = Decoder::new(format, description.tuners, args)?;
@@ -112,7 +106,7 @@ impl Recording {
         let warnings = warnings.into_iter().map(Input::Notice).chain(damage.map(Input::Damage)).collect();
         let mut reader = Reader::new(info, timeline, parts, description.framing, decoder, warnings);
         // Standard input may be a file, but it has no name to open it by.
-        if length_s.is_some() && self.path != Path::new(feed::STANDARD_INPUT) {
+        if length_s.is_some() && self.location.path != Path::new(feed::STANDARD_INPUT) {
             let (recording, args) = (self.clone(), RecordingArgs { duration: None, ..args.clone() });
             reader.twin = Some(Arc::new(move || recording.open(&args, &Arc::default())));
         }

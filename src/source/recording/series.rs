@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 use anyhow::{Context, Result, ensure};
 
 use super::feed::Feed;
-use super::files::{extension, file_name};
 use super::formats::{Description, Framing, Links, Segment, wav};
+use super::paths::{extension, file_name};
 
 /// SDR Console's parts point only backwards, so the next one has to be looked for. For one folder, these are the
 /// files that point back to each name. They are looked for when first needed.

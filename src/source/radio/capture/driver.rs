@@ -1,9 +1,8 @@
 //! What the capture process needs of a radio.
 
-use std::ops::RangeInclusive;
-
 use cbmon_dsp::Samples;
 
+use super::abilities::Abilities;
 use super::layout::Layout;
 use crate::source::radio::args::Address;
 use crate::source::radio::protocol::Fault;
@@ -18,34 +17,6 @@ pub struct Identity {
     /// For the user: the first line names the radio, and any others tell what opening it showed.
     pub lines: Vec<String>,
     pub networked: bool,
-}
-
-/// What a radio can do. Values are checked against it first, because drivers crash on some and ignore others.
-#[derive(Clone, Debug)]
-pub struct Abilities {
-    /// `an RTL-SDR`.
-    pub name: String,
-    pub legal_rates_hz: Vec<RangeInclusive<f64>>,
-    /// The rates to choose from, in ascending order; never empty.
-    pub good_rates_hz: Vec<f64>,
-    pub tuning_hz: RangeInclusive<f64>,
-    /// In ascending order; empty if the gain cannot be set.
-    pub gain_steps_db: Vec<f64>,
-    pub default_gain_db: f64,
-    pub has_agc: bool,
-    /// Whether a setting has switched on an AGC that `--gain` does not govern.
-    pub other_agc: bool,
-    pub design: Design,
-}
-
-/// How a radio is built. The default assumes the worst that is usual: zero IF.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Design {
-    /// How far above the centre its driver puts the oscillator.
-    pub oscillator_offset_hz: f64,
-    pub low_if: bool,
-    pub rtl2832: bool,
-    pub gain_in_own_units: bool,
 }
 
 pub enum Reading<'a> {

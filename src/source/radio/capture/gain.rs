@@ -3,7 +3,7 @@
 use num_complex::Complex32;
 use rustfft::FftPlanner;
 
-use super::driver::Abilities;
+use super::abilities::Abilities;
 use crate::source::radio::args::Gain;
 use crate::source::radio::protocol::{Fault, FaultKind, Setup};
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use cbmon_dsp::Config;
 
-use super::driver::Abilities;
+use super::abilities::Abilities;
 use crate::source::radio::protocol::{Fault, FaultKind, Request};
 use crate::source::{FrontEnd, covers};
 use crate::text::quantity::{frequency_text, rate_text};

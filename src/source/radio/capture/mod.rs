@@ -1,5 +1,6 @@
 //! The capture process: the only code that touches a driver.
 
+mod abilities;
 mod driver;
 mod gain;
 mod layout;

@@ -1,6 +1,6 @@
 //! What RTL-SDR dongles can do, whichever way they are reached.
 
-use super::driver::{Abilities, Design};
+use super::abilities::{Abilities, Design};
 use crate::source::radio::protocol::{Fault, FaultKind};
 
 /// Leaves room for a station nearby, and still lifts the band's noise above the converter's.

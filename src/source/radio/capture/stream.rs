@@ -190,7 +190,8 @@ fn tune(driver: &mut dyn Driver, request: &Request) -> Result<Layout, Fault> {
 mod tests {
     use cbmon_dsp::Samples;
 
-    use super::super::driver::{Abilities, Identity};
+    use super::super::abilities::Abilities;
+    use super::super::driver::Identity;
     use super::super::rtl::{self, Tuner};
     use super::*;
     use crate::source::radio::args::{Address, RadioArgs};

@@ -9,7 +9,8 @@ use std::time::Duration;
 use cbmon_dsp::Samples;
 use num_complex::Complex32;
 
-use super::driver::{Abilities, Design, Driver, Identity, Reading};
+use super::abilities::{Abilities, Design};
+use super::driver::{Driver, Identity, Reading};
 use super::layout::{FLAT_SHARE, Layout};
 use super::rtl::{self, Tuner};
 use crate::source::radio::args::{Address, RadioArgs};

@@ -13,7 +13,8 @@ use soapysdr::{Device, ErrorCode, RxStream, StreamSample};
 use cbmon_dsp::Samples;
 pub use discovery::list;
 
-use super::driver::{Abilities, Driver, Identity, Reading};
+use super::abilities::Abilities;
+use super::driver::{Driver, Identity, Reading};
 use super::layout::Layout;
 use crate::source::radio::args::RadioArgs;
 use crate::source::radio::protocol::{Fault, FaultKind};

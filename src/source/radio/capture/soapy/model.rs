@@ -3,7 +3,7 @@
 use soapysdr::Device;
 use soapysdr::Direction::Rx;
 
-use super::super::driver::{Abilities, Design};
+use super::super::abilities::{Abilities, Design};
 use super::super::rtl::{self, Tuner};
 use super::ladder::Ladder;
 use super::stated::{known_abilities, stated_abilities};
