@@ -8,7 +8,7 @@ use super::look_ahead::{look_ahead, remember};
 use super::tally::Tally;
 use super::{Sink, View};
 use crate::event::{Event, Gap, Setup, Summary};
-use crate::rules::{Judge, Transmission, Verdict};
+use crate::rules::{Account, Judge, Transmission, Verdict};
 use crate::source::{InputInfo, InputKind, Tuning, Twin};
 use crate::text::quantity::rounded;
 
@@ -35,8 +35,9 @@ pub struct Analysis {
 impl Analysis {
     pub fn start(input: InputInfo, mut judge: Judge, mut sinks: Vec<Box<dyn Sink>>) -> Result<Self> {
         let tuning = input.tuning.clone();
-        let notices = judge.set_tuning(&tuning);
-        let setup = Setup { version: env!("CARGO_PKG_VERSION"), input, settings: judge.settings() };
+        judge.set_tuning(&tuning);
+        let notices = Account(&judge).warnings();
+        let setup = Setup { version: env!("CARGO_PKG_VERSION"), input, settings: Account(&judge).settings() };
         sinks.iter_mut().try_for_each(|sink| sink.start(&setup, &judge))?;
         let tally = Tally::new(judge.plan());
         let mut analysis = Self {
@@ -62,7 +63,8 @@ impl Analysis {
         match message {
             Message::StretchBegins(mut config, tuning) => {
                 if tuning != self.tuning {
-                    self.judge.set_tuning(&tuning).iter().for_each(|text| self.notice(text));
+                    self.judge.set_tuning(&tuning);
+                    Account(&self.judge).warnings().iter().for_each(|text| self.notice(text));
                     self.looked_ahead &= tuning.center_hz == self.tuning.center_hz;
                     self.tuning = tuning;
                 }
@@ -81,8 +83,8 @@ impl Analysis {
             Message::Trouble(cause) => self.sinks.iter_mut().for_each(|sink| sink.trouble(cause.as_deref())),
             Message::Notice(text) => self.notice(&text),
             Message::Damage(cause) => {
-                let text = self.judge.distrust(&cause);
-                self.notice(&text);
+                self.judge.distrust(cause);
+                Account(&self.judge).damage().iter().for_each(|text| self.notice(text));
             }
         }
         self.pass_on_notices();
@@ -90,8 +92,8 @@ impl Analysis {
     }
 
     pub fn finish(mut self) -> Result<Summary> {
-        let mut notes = self.judge.notes();
-        notes.extend(self.judge.scale_note(self.setup.input.kind == InputKind::Recording));
+        let mut notes = Account(&self.judge).notes();
+        notes.extend(Account(&self.judge).scale_note(self.setup.input.kind == InputKind::Recording));
         let summary = self.tally.summary(self.setup.clone(), notes);
         let published = self.publish(&Event::Summary(Box::new(summary.clone())));
         self.pass_on_notices();
@@ -162,7 +164,7 @@ impl Analysis {
         // A radio may run for months before its summary.
         if self.setup.input.kind == InputKind::Radio
             && !self.told_of_scale
-            && let Some(note) = self.judge.scale_note(false)
+            && let Some(note) = Account(&self.judge).scale_note(false)
         {
             self.told_of_scale = true;
             self.notice(&note);

@@ -1,41 +1,21 @@
-//! Turns emissions into judged transmissions, and says what it could and could not judge.
+//! Turns emissions into judged transmissions.
 
 use anyhow::Result;
-use cbmon_calib::Position;
 use cbmon_dsp::{Emission, Mode};
 use jiff::Timestamp;
-use serde::Serialize;
 
 use super::checks::Case;
 use super::consensus::{Consensus, Opinion};
 use super::meter::{Level, Meter};
-use super::plan::PowerOf;
 use super::power::Site;
 use super::scale::{Correction, Scale};
-use super::words::{self, three_figures};
+use super::words::three_figures;
 use super::{DEFAULT_PLAN, Plan, RuleArgs, StationFile, Transmission};
 use crate::source::{Tuning, utc_at};
 use crate::text::quantity::rounded;
 
 /// A live gain control could otherwise fill the summary.
-const MOST_WARNINGS: usize = 8;
-
-/// The plan, calibration and path of a run, as the summary and the log record them.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct RuleSettings {
-    pub plan: String,
-    pub ppm: Option<f64>,
-    pub station_name: Option<String>,
-    /// Degrees north and east.
-    pub position: Option<[f64; 2]>,
-    pub antenna: Option<String>,
-    /// The station file's values.
-    pub calibration: Option<StationFile>,
-    /// The words of a command line that judges alike.
-    pub flags: Vec<String>,
-    /// The set-up and its uncertainty in words, a heading and a text each, for people to read.
-    pub description: Vec<(String, String)>,
-}
+const MOST_TUNINGS: usize = 8;
 
 /// What a station on some frequency in some mode is held against.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -48,16 +28,16 @@ pub struct Limits {
 
 #[derive(Clone)]
 pub struct Judge {
-    args: RuleArgs,
-    plan: Plan,
-    meter: Meter,
-    site: Site,
+    pub(super) args: RuleArgs,
+    pub(super) plan: Plan,
+    pub(super) meter: Meter,
+    pub(super) site: Site,
     consensus: Consensus,
-    /// Every way in which the receiver has differed from the calibrated one.
-    warnings: Vec<String>,
-    power_was_measurable: bool,
+    /// Each way in which the receiver has been set, but for its centre.
+    pub(super) tunings: Vec<Tuning>,
+    pub(super) power_was_measurable: bool,
     /// Why the samples are not what they claim.
-    damage: Option<String>,
+    pub(super) damage: Option<String>,
 }
 
 impl Judge {
@@ -82,7 +62,7 @@ impl Judge {
             plan,
             meter: Meter::new(station),
             consensus: Consensus::default(),
-            warnings: Vec::new(),
+            tunings: Vec::new(),
             power_was_measurable: false,
             damage: None,
         })
@@ -103,36 +83,17 @@ impl Judge {
         self.args.ppm.or_else(|| self.meter.station.as_ref()?.ppm)
     }
 
-    /// Learns the receiver's settings, at the start and when they change; returns sentences for the user.
-    pub fn set_tuning(&mut self, tuning: &Tuning) -> Vec<String> {
+    /// Learns the receiver's settings, at the start and when they change.
+    pub fn set_tuning(&mut self, tuning: &Tuning) {
         let before = std::mem::replace(&mut self.meter.tuning, tuning.clone());
         if (before.center_hz, before.sample_rate_hz) != (tuning.center_hz, tuning.sample_rate_hz) {
             self.consensus = Consensus::default();
         }
         self.power_was_measurable |= self.meter.lack().is_none();
-        let mut warnings = self.meter.warnings();
-        warnings.extend(self.borrowed_ppm().map(|ppm| {
-            format!("The station file's {ppm} ppm is for another receiver, so frequencies are not trusted; give --ppm.")
-        }));
-        warnings.extend(self.meter.stock_serial().map(|device| {
-            format!(
-                "The station file is for {device}, a serial that most dongles have, so it may be another's: its ppm \
-                 counts only while the stations bear it out, and watts are less certain. Give the dongle its own serial \
-                 with `rtl_eeprom -s`, and put that in the file."
-            )
-        }));
-        if let (Some(applied), Some(given)) = (tuning.ppm_applied, self.args.ppm)
-            && applied != given
-        {
-            warnings
-                .push(format!("The recording is already corrected by {applied} ppm, so --ppm {given} is not used."));
+        let is_new = |earlier: &Tuning| *tuning != Tuning { center_hz: tuning.center_hz, ..earlier.clone() };
+        if self.tunings.len() < MOST_TUNINGS && self.tunings.iter().all(is_new) {
+            self.tunings.push(tuning.clone());
         }
-        for warning in &warnings {
-            if !self.warnings.contains(warning) && self.warnings.len() < MOST_WARNINGS {
-                self.warnings.push(warning.clone());
-            }
-        }
-        warnings
     }
 
     /// Judges an emission, ended or not, of an input whose 0 s was at `start_utc`.
@@ -190,36 +151,9 @@ impl Judge {
         if self.consensus.opinion == Opinion::Undecided { 0 } else { self.consensus.channels() }
     }
 
-    /// From now on nothing is a violation. Returns what to tell the user.
-    pub fn distrust(&mut self, cause: &str) -> String {
-        self.damage.insert(format!("{cause} Findings are at most suspect.")).clone()
-    }
-
-    /// What the stations say is wrong with the frequency scale, and the cure.
-    pub fn scale_note(&self, is_recording: bool) -> Option<String> {
-        self.scale().note(is_recording).filter(|_| self.damage.is_none())
-    }
-
-    /// Sentences for the summary: why power was not judged, and what else limits the verdicts.
-    pub fn notes(&self) -> Vec<String> {
-        let mut notes = self.power_notes();
-        notes.extend(self.warnings.iter().cloned());
-        notes.extend(self.damage.clone());
-        notes
-    }
-
-    pub fn settings(&self) -> RuleSettings {
-        let station = self.meter.station.as_ref();
-        RuleSettings {
-            plan: self.plan.name.clone(),
-            ppm: self.ppm_in_force(),
-            station_name: station.and_then(|station| station.name.clone()),
-            position: station.and_then(StationFile::position).map(Position::degrees),
-            antenna: station.and_then(|station| station.antenna.clone()),
-            calibration: station.cloned(),
-            flags: self.args.words(),
-            description: self.description(),
-        }
+    /// From now on nothing is a violation.
+    pub fn distrust(&mut self, cause: String) {
+        self.damage = Some(cause);
     }
 
     pub fn level(&self, dbfs: f64, frequency_hz: f64) -> Level {
@@ -237,88 +171,13 @@ impl Judge {
         }
     }
 
-    fn ppm_in_force(&self) -> Option<f64> {
-        self.meter.tuning.ppm_applied.or(self.ppm())
-    }
-
     /// A correction that is being applied although it was measured on another receiver.
     pub fn borrowed_ppm(&self) -> Option<f64> {
-        let from_file = self.args.ppm.is_none() && self.meter.tuning.ppm_applied.is_none();
-        self.ppm().filter(|_| from_file && self.meter.other_device().is_some())
+        if let Correction::Borrowed(ppm) = self.scale().correction { Some(ppm) } else { None }
     }
 
-    fn scale(&self) -> Scale<'_> {
-        let from_file = self.args.ppm.is_none() && self.meter.tuning.ppm_applied.is_none();
-        let correction = match self.ppm_in_force() {
-            None => Correction::None,
-            Some(ppm) if self.borrowed_ppm().is_some() => Correction::Borrowed(ppm),
-            Some(ppm) if from_file && self.meter.stock_serial().is_some() => Correction::Unproven(ppm),
-            Some(ppm) => Correction::Own(ppm),
-        };
+    pub(super) fn scale(&self) -> Scale<'_> {
+        let correction = Correction::new(self.args.ppm, &self.meter);
         Scale { correction, consensus: &self.consensus, tuning: &self.meter.tuning, plan: &self.plan }
-    }
-
-    fn power_notes(&self) -> Vec<String> {
-        let mut lacks = Vec::from_iter(self.meter.lack().filter(|_| !self.power_was_measurable));
-        if !self.site.has_distance() {
-            lacks.push("no distance is known (give --distance, --transmitter or --min-distance)".into());
-        }
-        let mut notes = Vec::new();
-        if !lacks.is_empty() {
-            notes.push(format!("Power was not judged: {}.", lacks.join(", and ")));
-        } else if !self.site.covers_every_channel() {
-            notes.push(
-                "Power was judged only on the channels that have a distance; --min-distance covers the rest.".into(),
-            );
-        }
-        let by_reference = self.meter.station.as_ref().is_some_and(|station| station.reference.is_some());
-        if lacks.is_empty() && !by_reference && self.args.path_model.is_none() && !self.args.demo_station {
-            notes.push(
-                "Power assumes free space. Between low antennas over land the true power is far higher than shown: \
-                 see --path ground-wave."
-                    .into(),
-            );
-        }
-        if self.plan.limits.power_of() == PowerOf::Transmitter {
-            notes.push(format!("The power limits are {}", words::power_limits(&self.plan)));
-        }
-        notes
-    }
-
-    fn description(&self) -> Vec<(String, String)> {
-        let middle_hz = self.plan.slots[self.plan.slots.len() / 2].frequency_hz;
-        let scale = self.scale().at(middle_hz);
-        let correction = self.ppm_in_force().map_or("Not corrected".into(), |ppm| format!("Corrected by {ppm} ppm"));
-        let mut lines = vec![
-            ("Plan", format!("{}.", self.plan.title)),
-            ("Power limits", words::power_limits(&self.plan)),
-            ("Frequency scale", format!("{correction}; taken as good to ±{:.0} Hz.", scale.uncertainty_hz)),
-            ("Level scale", self.level_scale_in_words(middle_hz)),
-        ];
-        if let Some(reference) = self.meter.station.as_ref().and_then(|station| station.reference.as_ref()) {
-            let from = words::metres(reference.distance_m);
-            lines.push((
-                "Reference",
-                format!("{} W e.r.p. from {from} read {} dBFS.", reference.erp_w, reference.level_dbfs),
-            ));
-        }
-        lines.extend(self.args.alarm_level.map(|dbfs| ("Alarm level", format!("{dbfs} dBFS."))));
-        let mut lines: Vec<_> = lines.into_iter().map(|(heading, text)| (heading.into(), text)).collect();
-        lines.extend(self.site.description(&self.meter, middle_hz));
-        let rule = "A violation is beyond its limit by more than the 95% uncertainty, with speech heard, \
-            a sure mode, one station and no overload.";
-        lines.push(("Decision rule".into(), rule.into()));
-        lines
-    }
-
-    fn level_scale_in_words(&self, frequency_hz: f64) -> String {
-        let full_scale = self.level(0.0, frequency_hz);
-        match (full_scale.dbm, full_scale.field_dbuv_m) {
-            (Some(dbm), Some(field)) => {
-                format!("0 dBFS is {dbm} dBm at the socket, and {field} dBµV/m at the antenna.")
-            }
-            (Some(dbm), None) => format!("0 dBFS is {dbm} dBm at the socket; the antenna factor is unknown."),
-            (None, _) => "Not calibrated: levels are in dBFS.".into(),
-        }
     }
 }

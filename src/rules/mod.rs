@@ -1,5 +1,7 @@
 //! Band plans as data, the station's calibration, and verdicts.
 
+mod account;
+mod advice;
 mod args;
 mod checks;
 mod consensus;
@@ -15,8 +17,9 @@ mod toml_file;
 mod transmission;
 mod words;
 
+pub use account::{Account, RuleSettings};
 pub use args::{RuleArgs, parse_metres, parse_position, parse_within};
-pub use judge::{Judge, RuleSettings};
+pub use judge::Judge;
 pub use plan::{BUILT_IN_PLANS, DEFAULT_PLAN, Plan, Slot};
 pub use station_file::StationFile;
 pub use toml_file::explain as explain_toml;

@@ -49,7 +49,7 @@ fn no_unit_is_given_before_it_is_earned() {
     let units = |flags, station| {
         let judge = try_judge(flags, station, &Tuning::default()).unwrap();
         let judged = judge.judge(&sending(4.0, Mode::Fm), None);
-        ((judged.power_dbm, judged.field_dbuv_m, judged.erp_w), judge.notes().concat())
+        ((judged.power_dbm, judged.field_dbuv_m, judged.erp_w), Account(&judge).notes().concat())
     };
     let cases = [
         ("--distance 300", None, (None, None, None), "--calibration"),
@@ -86,7 +86,7 @@ fn a_distance_is_for_all_channels_or_one_and_may_be_a_position() {
     assert_eq!(erp_w(&calibrated("--distance 9=600", ""), &heard), None);
     let placed = calibrated("--transmitter -33.002698,151.0", "latitude = -33.0\nlongitude = 151.0");
     assert_eq!(erp_w(&placed, &heard), Some(4.0));
-    assert_says(&format!("{:?}", placed.settings().description), "positions ±0.4");
+    assert_says(&format!("{:?}", Account(&placed).settings().description), "positions ±0.4");
 }
 
 #[test]
@@ -114,8 +114,8 @@ fn the_recorded_flags_judge_alike() {
     let flags = "--plan uk --ppm -3.5 --path ground-wave --ground medium-dry --transmitter-height 5 --alarm-level -20 \
                  --distance U19=300 --transmitter 9=-1.0,2.01";
     let place = "latitude = -1\nlongitude = 2";
-    let settings = calibrated(flags, place).settings();
-    assert_eq!(calibrated(&settings.flags.join(" "), place).settings().description, settings.description);
+    let settings = Account(&calibrated(flags, place)).settings();
+    assert_eq!(Account(&calibrated(&settings.flags.join(" "), place)).settings().description, settings.description);
 }
 
 #[test]
@@ -154,7 +154,7 @@ fn another_gain_widens_the_uncertainty_and_agc_or_another_device_withholds_watts
         let heard = sending(10.0, Mode::Fm);
         assert_eq!((erp_w(&judge, &heard), verdicts(&judge, &heard).as_str()), (watts, expected), "{tuning:?}");
         assert_eq!(judge.level(0.0, CHANNEL_19_HZ).dbm.is_some(), watts.is_some());
-        assert_says(&judge.notes().concat(), note);
+        assert_says(&Account(&judge).notes().concat(), note);
     }
 }
 
@@ -179,5 +179,5 @@ fn an_alarm_level_and_a_limit_on_transmitter_output_give_only_suspects() {
 
     let us = calibrated("--plan us --distance 300", "");
     assert_eq!(verdicts(&us, &loud), "suspect over_power");
-    assert_says(&us.notes().concat(), "transmitter output");
+    assert_says(&Account(&us).notes().concat(), "transmitter output");
 }

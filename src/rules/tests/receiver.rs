@@ -31,7 +31,7 @@ fn stations_on_their_channels_vouch_for_an_uncorrected_crystal() {
 fn behind_an_upconverter_the_advice_is_for_the_converted_frequency() {
     let judge = try_judge("", None, &Tuning { upconverter_hz: 125e6, ..Tuning::default() }).unwrap();
     let judge = after_hearing(judge, CHANNELS_HZ.map(|hz| hz - (hz + 125e6) * 14e-6));
-    assert_says(&judge.scale_note(false).unwrap(), "try --ppm 14.0,");
+    assert_says(&Account(&judge).scale_note(false).unwrap(), "try --ppm 14.0,");
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn a_station_file_does_not_fit_a_dongle_by_its_stock_serial() {
     let voice = clean(27_025e3 + 1500.0, Mode::Fm);
     assert_eq!([verdicts(&own, &voice), verdicts(&stock, &voice)], ["violation off_frequency", ""]);
     assert_eq!([&own, &stock].map(|judge| judge.judge(&voice, None).erp_uncertainty_db), [Some(3.0), Some(6.7)]);
-    assert_says(&stock.notes().concat(), "rtl_eeprom");
+    assert_says(&Account(&stock).notes().concat(), "rtl_eeprom");
     assert_eq!(verdicts(&after_hearing(stock, CHANNELS_HZ), &voice), "violation off_frequency");
 }
 

@@ -56,7 +56,7 @@ fn an_uncorrected_crystal_is_not_blamed_on_a_station() {
     let borrowed =
         with(Some("ppm = 30\ndevice = 'rtlsdr 1'"), Tuning { device: Some("rtlsdr 2".into()), ..Tuning::default() });
     assert_eq!(verdicts(&borrowed, &far), "");
-    assert_says(&borrowed.notes().concat(), "another receiver");
+    assert_says(&Account(&borrowed).notes().concat(), "another receiver");
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn ppm_is_suggested_only_when_several_channels_agree() {
         for &(slot, offset_hz) in stations {
             judge.remember(&clean(judge.plan().slots[slot].frequency_hz + offset_hz, Mode::Fm));
         }
-        judge.scale_note(false).unwrap_or_default()
+        Account(&judge).scale_note(false).unwrap_or_default()
     };
     let agreeing = [(0, 900.0), (9, 1000.0), (20, 950.0), (30, 950.0), (40, -1500.0)];
     assert_says(&notes("", &agreeing), "try --ppm -35,");

@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use super::levels::SlotLevel;
 use super::writer::{Record, Writer};
 use crate::event::{Event, Gap, Setup};
-use crate::rules::{Judge, RuleArgs, Transmission};
+use crate::rules::{Account, Judge, RuleArgs, Transmission};
 use crate::source::{InputInfo, InputKind, Tuning, utc_at};
 
 pub const CHANNEL_19_HZ: f64 = 27_185e3;
@@ -43,7 +43,7 @@ impl SimulatedRun {
             overloads: Default::default(),
             provenance: Vec::new(),
         };
-        let mut setup = Setup { version: env!("CARGO_PKG_VERSION"), input, settings: judge.settings() };
+        let mut setup = Setup { version: env!("CARGO_PKG_VERSION"), input, settings: Account(&judge).settings() };
         adjust(&mut setup);
         let run = Record::Run { setup: setup.clone().into(), plan: judge.plan().clone().into(), at: Timestamp::now() };
         Self { writer: Writer::open(folder, Arc::default()).unwrap(), setup, records: vec![run], next_id: 1 }

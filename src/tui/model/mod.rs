@@ -18,7 +18,7 @@ pub use waterfall::ROW_S;
 use super::feed::{Now, Update};
 use crate::dial::{Dial, SPACING_HZ};
 use crate::event::Setup;
-use crate::rules::{Judge, Transmission};
+use crate::rules::{Account, Judge, Transmission};
 use crate::source::InputKind;
 use crate::text::one_line;
 use history::History;
@@ -98,7 +98,8 @@ impl Model {
         match update {
             Update::Started(setup, judge) => *self = Self::new(*setup, *judge),
             Update::Retuned(tuning, judge) => {
-                (self.setup.input.tuning, self.setup.settings, self.judge) = (tuning, judge.settings(), *judge);
+                (self.setup.input.tuning, self.setup.settings, self.judge) =
+                    (tuning, Account(judge.as_ref()).settings(), *judge);
                 (self.waterfall.peaks, self.peak) = (None, 0.0);
             }
             Update::Swept(now, sweep) => {

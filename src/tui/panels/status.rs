@@ -6,6 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::Canvas;
 use crate::audio::Target;
+use crate::rules::Account;
 use crate::source::InputKind;
 use crate::text::one_line;
 use crate::text::quantity::{frequency_text, rate_text};
@@ -181,7 +182,7 @@ fn run_facts(app: &App) -> Vec<(String, String)> {
         counted(model.gaps, "gap")
     );
     let facts = [("Observed".into(), observed), ("Sound".into(), words::sound_settings(&app.listening))];
-    facts.into_iter().chain(model.judge.notes().into_iter().map(|note| ("Note".into(), note))).collect()
+    facts.into_iter().chain(Account(&model.judge).notes().into_iter().map(|note| ("Note".into(), note))).collect()
 }
 
 fn messages(app: &App) -> Vec<(String, String)> {

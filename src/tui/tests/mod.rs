@@ -18,7 +18,7 @@ use super::model::{Model, Sweep};
 use super::theme::{ColorChoice, Theme};
 use super::{Playback, ScreenArgs, panels};
 use crate::event::Setup;
-use crate::rules::{Judge, RuleArgs};
+use crate::rules::{Account, Judge, RuleArgs};
 use crate::source::{InputInfo, InputKind, Tuning};
 
 const NOISE_DBFS: f64 = -75.0;
@@ -78,7 +78,7 @@ impl Bench {
             end_s: recording.then_some(600.0),
             ..crate::source::demo::open().info()
         };
-        let model = Model::new(Setup { version: "0", input, settings: judge.settings() }, judge);
+        let model = Model::new(Setup { version: "0", input, settings: Account(&judge).settings() }, judge);
         let args = ScreenArgs { playback: recording.then(Playback::default), ..ScreenArgs::default() };
         let theme = Theme { colors: ColorChoice::Truecolor, ascii: false };
         Self { app: App::new(model, &args), theme, size: (80, 24), stations: traffic(), next_id: 1 }
