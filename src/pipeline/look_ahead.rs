@@ -32,6 +32,8 @@ pub fn look_ahead(twin: &Twin, from_s: f64, tuning: &Tuning, judge: &mut Judge) 
                 splitter.push(samples, |frame| analyzer.push(frame, |ended| remember(judge, &ended)));
             }
             Input::Gap { seconds, .. } => {
+                // Blank samples are a gap too, and take time to read.
+                samples_left -= seconds * config.sample_rate_hz;
                 config.start_s += seconds;
                 std::mem::replace(&mut path, SignalPath::new(&config)?).finish(judge);
             }

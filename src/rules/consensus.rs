@@ -26,6 +26,8 @@ const LEAST_SHIFT_HZ: f64 = 215.0;
 const USUAL_SHIFT_HZ: f64 = 1_400.0;
 const FURTHEST_MOVE_CHANNELS: i32 = 100;
 const RATE_RATIOS: std::ops::RangeInclusive<f64> = 0.3..=3.3;
+/// Such a ratio moves stations that lie together, far from the centre, much as a shift does.
+const LIKE_A_SHIFT: std::ops::RangeInclusive<f64> = 0.9..=1.1;
 /// Fewer stations can vouch for nothing, and fit any wrong rate or centre by chance.
 const FEWEST_WITNESSES: usize = 3;
 const FEWEST_FOR_A_FIT: usize = 5;
@@ -219,6 +221,7 @@ impl Stations<'_> {
         let refined = ratios.filter(|ratio| RATE_RATIOS.contains(ratio)).map(|ratio| fit(ratio, 2.0 * AGREEMENT_HZ).1);
         let fits = refined.map(|ratio| fit(ratio, AGREEMENT_HZ));
         let (fitting, ratio) = fits.max_by(|a, b| a.0.cmp(&b.0).then(b.1.ln().abs().total_cmp(&a.1.ln().abs())))?;
-        (fitting >= count - count / 8 && fitting >= fit(1.0, ON_RASTER_HZ).0 + 2).then_some(ratio)
+        let is_a_shift = LIKE_A_SHIFT.contains(&ratio) && self.commonest_offset().0 >= fitting;
+        (fitting >= count - count / 8 && fitting >= fit(1.0, ON_RASTER_HZ).0 + 2 && !is_a_shift).then_some(ratio)
     }
 }

@@ -77,8 +77,7 @@ pub fn parse_upconverter(text: &str) -> Result<f64, String> {
 
 /// Whether a device, such as `rtlsdr 00000001`, has the serial with which its like leave the factory.
 pub fn has_stock_serial(device: &str) -> bool {
-    let serial = device.strip_prefix("rtlsdr ").map(|serial| serial.trim_start_matches('0'));
-    matches!(serial, Some("" | "1" | "77771111153705700"))
+    matches!(device.strip_prefix("rtlsdr "), Some("0" | "00000000" | "00000001" | "77771111153705700"))
 }
 
 #[cfg(test)]

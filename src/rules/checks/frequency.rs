@@ -63,7 +63,9 @@ impl Case<'_> {
     }
 
     fn on_other_raster(&self) -> Option<(&OtherRaster, &Slot)> {
-        let raster = self.plan.other_raster.as_ref().filter(|_| !self.lacks_carrier())?;
+        // An uncorrected crystal can carry a lawful station half way to the next channel.
+        let is_placed = !self.lacks_carrier() && (self.scale.corrected || !self.may_be_on_a_channel());
+        let raster = self.plan.other_raster.as_ref().filter(|_| is_placed)?;
         let (index, error_hz) = self.plan.by_other_raster(self.emission.frequency_hz)?;
         let reach_hz = self.plan.limits.frequency_error_hz.unwrap_or(ON_RASTER_HZ) + self.uncertainty_hz();
         (error_hz <= reach_hz.min(raster.offset_hz.abs() / 2.0)).then_some((raster, &self.plan.slots[index]))

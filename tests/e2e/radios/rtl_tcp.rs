@@ -81,7 +81,10 @@ fn what_the_last_client_left_in_the_server_is_undone() {
     monitor.wait_for("headroom");
     heard_carrier(&monitor.interrupt(), CARRIER_DBFS);
     let calls = rig.calls();
-    assert!(calls.rfind("direct_sampling 0") < calls.rfind(" rate ") && !calls.contains("bias_tee"), "{calls}");
+    assert!(
+        calls.rfind("direct_sampling 0") < calls.rfind(" rate ") && calls.rfind("bias_tee") < calls.find(" start"),
+        "{calls}"
+    );
 }
 
 #[test]

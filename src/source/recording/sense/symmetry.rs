@@ -11,7 +11,7 @@ use crate::source::floats::picked;
 const WIDEST_BIN_HZ: f64 = 2_500.0;
 /// How often a spectrum is taken at first, and once there have been enough of them.
 const FIRST_INTERVAL_S: f64 = 0.03;
-const LATER_INTERVAL_S: f64 = 0.2;
+const LATER_INTERVAL_S: f64 = 0.07;
 /// The sums start afresh after so many, so that damage which begins late is seen.
 const SPECTRA_A_ROUND: u32 = 32;
 /// A station on the centre is its own mirror, and so is its skirt.
@@ -20,14 +20,18 @@ const SKIRT_HZ: f64 = 30e3;
 /// A bin counts from 15 dB over the median.
 const STRONG: f32 = 30.0;
 /// Two real stations do not keep their phase against each other through so many spectra.
-const FEWEST_SPECTRA: u32 = 6;
+const FEWEST_SPECTRA: u32 = 8;
 const COHERENT: f32 = 0.9;
 /// Hum that gets into a receiver's baseband comes in mirror pairs too, but its power does not vary by this much.
 const KEYED: f32 = 10.0;
 /// In amplitude: -13 dB and -24 dB. A weaker mirror is an ordinary image, which the analyzer knows.
 const STRONGEST_IMAGE: f32 = 0.22;
 const USUAL_IMAGE: f32 = 0.06;
-const SKEW_TOLERANCE: f32 = 0.1;
+/// An image counts as removed if it falls by 7 dB, and I and Q as out of step if so many spectra of the last eight agree.
+const CURED: f32 = 5.0;
+const SKEWED_OF_EIGHT: u32 = 6;
+/// A bin that is 6 dB under its mirror may be an image, and does not show on which side a station lies.
+const OVERSHADOWED: f32 = 4.0;
 /// Of the strongest bin: this leaves images out.
 const PROMINENT: f32 = 0.01;
 /// How far a station's strong bins wander from one spectrum to the next.
@@ -78,11 +82,6 @@ impl Pair {
         self.product.norm() > COHERENT.sqrt() * self.powers[0].sqrt() * self.powers[1].sqrt()
     }
 
-    /// Of the stronger.
-    fn mean_power(&self) -> f32 {
-        self.powers[0].max(self.powers[1]) / self.spectra as f32
-    }
-
     /// The amplitude of the weaker over that of the stronger.
     fn image_ratio(&self) -> f32 {
         self.product.norm() / self.powers[0].max(self.powers[1])
@@ -100,6 +99,8 @@ pub struct Symmetry {
     pairs: Vec<Pair>,
     /// The prominent bins of the last four spectra, oldest first.
     prominent: [Vec<Bin>; 4],
+    /// For Q early and Q late, a bit for each spectrum that could tell.
+    skewed: [u8; 2],
 }
 
 impl Symmetry {
@@ -116,6 +117,7 @@ impl Symmetry {
             random: fastrand::Rng::with_seed(0),
             pairs: vec![Pair::default(); length / 2],
             prominent: Default::default(),
+            skewed: [0; 2],
         }
     }
 
@@ -149,11 +151,13 @@ impl Symmetry {
         }
         let mut some: Vec<_> = bins.iter().step_by(bins.len() / 64).map(Complex32::norm_sqr).collect();
         let least = STRONG * *some.select_nth_unstable_by(32, f32::total_cmp).1;
-        let mut strong = Vec::new();
+        let (mut strong, mut indices) = (Vec::new(), Vec::new());
         for index in self.bins_in(CENTER_HZ)..bins.len() / 2 {
             let (above, below) = (bins[index], bins[bins.len() - index]);
             if self.pairs[index].add(above, below, least) {
-                strong.extend([(index as isize, above.norm_sqr()), (-(index as isize), below.norm_sqr())]);
+                let sides = [(index as isize, above.norm_sqr()), (-(index as isize), below.norm_sqr())];
+                strong.extend(sides.into_iter().filter(|side| OVERSHADOWED * side.1 > sides[0].1.max(sides[1].1)));
+                indices.push(index);
             }
         }
         let floor = strong.iter().fold(least, |floor, (_, power)| floor.max(PROMINENT * power));
@@ -161,30 +165,43 @@ impl Symmetry {
         strong.sort_by_key(|(index, _)| *index);
         self.prominent.rotate_left(1);
         self.prominent[3] = strong;
-        [(self.is_paired(), PAIRS), (self.is_skewed(least), SKEW), (self.has_flipped(), FLIP)]
+        [(self.is_skewed(bins, &indices, least), SKEW), (self.is_paired(), PAIRS), (self.has_flipped(), FLIP)]
             .into_iter()
             .find_map(|(found, sentence)| found.then_some(sentence))
     }
 
-    /// The pairs that hold a station, by their distance from the centre in bins.
-    fn stations(&self) -> impl Iterator<Item = (usize, &Pair)> {
+    /// The pairs that hold a station.
+    fn stations(&self) -> impl Iterator<Item = &Pair> {
         let (first, skirt) = (self.bins_in(CENTER_HZ), self.bins_in(SKIRT_HZ));
         let pairs = self.pairs.iter().enumerate().skip(first);
-        pairs.skip_while(move |(index, pair)| *index < skirt && pair.spectra > 0).filter(|(_, pair)| pair.is_station())
+        let beyond_skirt = pairs.skip_while(move |(index, pair)| *index < skirt && pair.spectra > 0);
+        beyond_skirt.map(|(_, pair)| pair).filter(|pair| pair.is_station())
     }
 
     fn is_paired(&self) -> bool {
-        most(self.stations().map(|(_, pair)| pair.is_coherent() && pair.image_ratio() > STRONGEST_IMAGE))
+        most(self.stations().map(|pair| pair.is_coherent() && pair.image_ratio() > STRONGEST_IMAGE))
     }
 
-    /// When Q lags I by a sample, a station at `f` has an image of tan(π f / rate) times its amplitude.
-    fn is_skewed(&self, least: f32) -> bool {
-        most(self.stations().filter_map(|(index, pair)| {
-            let expected = (std::f32::consts::PI * index as f32 / self.window.len() as f32).tan();
-            let expected = expected.min(1.0 / expected);
-            let would_show = expected > USUAL_IMAGE && pair.mean_power() * expected.powi(2) > least;
-            would_show.then(|| pair.is_coherent() && (pair.image_ratio() / expected - 1.0).abs() < SKEW_TOLERANCE)
-        }))
+    /// When Q is a sample out of step, a station at `f` has an image of tan(π f / rate) times its amplitude. Putting
+    /// Q back removes such an image, and gives one to a station that had none.
+    fn is_skewed(&mut self, bins: &[Complex32], strong: &[usize], least: f32) -> bool {
+        let votes = strong.iter().filter_map(|&index| {
+            let (above, below) = (bins[index], bins[bins.len() - index].conj());
+            let angle = std::f32::consts::TAU * index as f32 / bins.len() as f32;
+            let expected = (angle / 2.0).tan().min(1.0 / (angle / 2.0).tan());
+            let would_show = above.norm_sqr().max(below.norm_sqr()) * expected.powi(2) > least;
+            (expected > USUAL_IMAGE && would_show).then(|| {
+                [angle, -angle].map(|angle| {
+                    let (i, q) = ((above + below) / 2.0, (above - below) / 2.0 * Complex32::cis(angle));
+                    CURED * (i + q).norm_sqr().min((i - q).norm_sqr()) < above.norm_sqr().min(below.norm_sqr())
+                })
+            })
+        });
+        let votes: Vec<_> = votes.collect();
+        for (way, history) in self.skewed.iter_mut().enumerate().filter(|_| !votes.is_empty()) {
+            *history = *history << 1 | u8::from(most(votes.iter().map(|vote| vote[way])));
+        }
+        self.skewed.iter().any(|history| history.count_ones() >= SKEWED_OF_EIGHT)
     }
 
     /// Two spectra on each side of the flip must agree: a sweeper lands on its own mirror now and then.
