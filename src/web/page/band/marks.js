@@ -18,11 +18,17 @@ const yAt = ({ top, nowS, viewport }, timeS) => top + (nowS - timeS) / viewport.
 export function drawTimes(scene) {
   const { pen, height, nowS, viewport } = scene;
   const originS = viewport.band.start_utc ? Date.parse(viewport.band.start_utc) / 1000 : null;
-  Object.assign(pen, { font: font(10.5), textAlign: "left", textBaseline: "middle", fillStyle: colour("dim") });
+  Object.assign(pen, { font: font(10.5), textAlign: "left", textBaseline: "middle" });
   let timeS = nowS - (((originS ?? 0) + nowS) % TIME_STEP_S);
   for (; timeS >= 0 && yAt(scene, timeS) < height; timeS -= TIME_STEP_S) {
-    pen.fillRect(0, yAt(scene, timeS), 5, 1);
-    pen.fillText(clock(originS, timeS + 0.5), 8, yAt(scene, timeS) + 1);
+    const [text, y] = [clock(originS, timeS + 0.5), yAt(scene, timeS)];
+    pen.fillStyle = colour("tag");
+    pen.beginPath();
+    pen.roundRect(5, y - 7, pen.measureText(text).width + 6, 15, 4);
+    pen.fill();
+    pen.fillStyle = colour("dim");
+    pen.fillRect(0, y, 5, 1);
+    pen.fillText(text, 8, y + 1);
   }
 }
 

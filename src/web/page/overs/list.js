@@ -57,6 +57,7 @@ class Row {
       this.detail?.remove();
       this.detail = this.detail ? null : this.element.appendChild(detail(this.over, filter()));
       this.summary.ariaExpanded = String(this.detail !== null);
+      this.element.scrollIntoView({ block: "nearest" });
     });
   }
 

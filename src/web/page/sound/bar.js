@@ -102,6 +102,7 @@ export function mountSoundBar(footer) {
     say(detail, second);
     footer.hidden = !link.station?.audio;
     footer.classList.toggle("replaying", replay.over !== null);
+    queue.classList.toggle("spare", live.frequencyHz !== null && !live.isHushed);
     speaker.classList.toggle("sounding", Date.now() - live.soundedAt < SOUNDING_MS);
     speaker.hidden = replay.over !== null;
     pause.hidden = seek.hidden = !replay.over;

@@ -10,6 +10,7 @@ import { dayName, elapsed, megahertz, percent, timeOfDay } from "../words.js";
 /** @typedef {{has_clock: boolean, start_s: number, step_s: number, channels: Channel[]}} Occupancy */
 
 const REFRESH_MS = 30000;
+const FEWEST_STEPS = 10;
 const LANE_PX = 15;
 const [LEFT, RIGHT, TOP] = [38, 44, 22];
 /** @type {[string, string][]} */
@@ -33,6 +34,19 @@ function timeOf({ has_clock, start_s, step_s }, step, withDay) {
 }
 
 /**
+ * A log that is younger than the span is spread over the whole width.
+ * @param {Occupancy} map
+ * @returns {Occupancy}
+ */
+function fromFirstObserved(map) {
+  const steps = map.channels[0]?.steps ?? [];
+  const first = steps.findIndex((_, step) => map.channels.some((channel) => channel.steps[step] !== null));
+  const skipped = Math.max(0, Math.min(first, steps.length - FEWEST_STEPS));
+  const channels = map.channels.map((channel) => ({ ...channel, steps: channel.steps.slice(skipped) }));
+  return { ...map, start_s: map.start_s + skipped * map.step_s, channels };
+}
+
+/**
  * @param {HTMLCanvasElement} canvas
  * @param {Occupancy} map
  */
@@ -46,7 +60,7 @@ function draw(canvas, map) {
   /** @type {(step: number) => number} */
   const x = (step) => Math.round((LEFT + step * cell) * devicePixelRatio) / devicePixelRatio;
   Object.assign(pen, { font: font(11), textBaseline: "middle", textAlign: "center", fillStyle: colour("dim") });
-  const roundS = [300, 600, 900, 1800, 3600, 7200, 14400, 21600, 86400, 172800, 345600, 604800, 1209600];
+  const roundS = [60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 86400, 172800, 345600, 604800, 1209600];
   const tickS = roundS.find((seconds) => (seconds / map.step_s) * cell > 64) ?? 2419200;
   for (let step = 0; step < steps; step++) {
     const timeS = map.start_s + step * map.step_s;
@@ -108,7 +122,7 @@ export default {
         /** @type {Occupancy} */
         const fresh = await (await ask("api/occupancy", { span: asked })).json();
         if (asked !== span.value) return;
-        map = fresh;
+        map = fromFirstObserved(fresh);
         fill(tiles, ...busiest(map));
         draw(canvas, map);
         const end = timeOf(map, map.channels[0]?.steps.length ?? 0, true);

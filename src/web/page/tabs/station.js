@@ -46,8 +46,8 @@ function tiles(health) {
     tile(health.gaps, health.gaps ? `gaps, ${duration(health.gaps_s)} in all` : "gaps", health.gaps > 0 && "suspect"),
     headroom_db !== null && tile(figure(headroom_db, "dB"), "headroom", headroom_db < LOW_HEADROOM_DB && "suspect"),
     health.clipped_s > 0 && tile(duration(health.clipped_s), "overloaded", "suspect"),
-    noise_dbfs !== null && tile(figure(noise_dbfs, "dBFS"), "noise in 10 kHz"),
-    free !== null && tile(figure(free / 1e9, "GB", 1), "free on the disk", free < LOW_DISK_BYTES && "violation"),
+    noise_dbfs !== null && tile(figure(noise_dbfs, "dBFS"), "noise floor"),
+    free !== null && tile(figure(free / 1e9, "GB", 1), "disk free", free < LOW_DISK_BYTES && "violation"),
     ...losses.map(([count, label]) => count > 0 && tile(count, label, "violation")),
   ];
 }
