@@ -5,6 +5,7 @@ mod cli;
 mod dial;
 mod event;
 mod http;
+mod occupancy;
 mod output;
 mod pipeline;
 mod rules;

@@ -4,43 +4,28 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use crate::event::{Counts, Event, Setup, SlotOccupancy, Summary};
+use crate::occupancy::{Cell, Spans, total_s};
 use crate::rules::{Plan, Transmission, Verdict};
 use crate::source::covers;
 use crate::text::quantity::rounded;
 
-/// Transmissions are reported in nearly the order in which they end, so one can overlap only the
-/// latest few of its slot. One that lasted for hours overlaps all, and is capped by observed time.
-const RECENT_SPANS: usize = 256;
-
 struct SlotTally {
     occupancy: SlotOccupancy,
-    /// Disjoint, so that two stations at once occupy the slot once.
-    recent: Vec<(f64, f64)>,
+    busy: Spans,
 }
 
 impl SlotTally {
-    fn add(&mut self, transmission: &Transmission) {
-        let (mut start_s, mut end_s) = (transmission.start_s, transmission.end_s);
-        let occupancy = &mut self.occupancy;
-        occupancy.transmissions += 1;
-        *occupancy.seconds_by_mode.entry(transmission.mode).or_default() += end_s - start_s;
-        for (from_s, to_s) in
-            self.recent.extract_if(.., |span| span.0 < transmission.end_s && transmission.start_s < span.1)
-        {
-            occupancy.occupied_s -= to_s - from_s;
-            (start_s, end_s) = (start_s.min(from_s), end_s.max(to_s));
-        }
-        occupancy.occupied_s += end_s - start_s;
-        if self.recent.len() == RECENT_SPANS {
-            self.recent.remove(0);
-        }
-        self.recent.push((start_s, end_s));
+    fn add(&mut self, &Transmission { start_s, end_s, mode, .. }: &Transmission) {
+        self.occupancy.transmissions += 1;
+        *self.occupancy.seconds_by_mode.entry(mode).or_default() += end_s - start_s;
+        self.occupancy.occupied_s += total_s(&self.busy.add(start_s..end_s));
     }
 
     fn finished(&self) -> SlotOccupancy {
         let mut slot = self.occupancy.clone();
         slot.occupied_s = slot.occupied_s.min(slot.observed_s);
-        slot.occupancy = (slot.observed_s > 0.0).then(|| rounded(slot.occupied_s / slot.observed_s, 4));
+        let cell = Cell { observed_s: slot.observed_s, occupied_s: slot.occupied_s };
+        slot.occupancy = cell.occupancy().map(|share| rounded(share, 4));
         for seconds in slot.seconds_by_mode.values_mut().chain([&mut slot.observed_s, &mut slot.occupied_s]) {
             *seconds = rounded(*seconds, 3);
         }
@@ -69,7 +54,7 @@ impl Tally {
                 transmissions: 0,
                 seconds_by_mode: BTreeMap::new(),
             },
-            recent: Vec::new(),
+            busy: Spans::default(),
         });
         Self { counts: Counts::default(), slots: slots.collect(), observed_s: 0.0, gaps_s: 0.0 }
     }

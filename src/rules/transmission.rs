@@ -125,4 +125,15 @@ impl Transmission {
     pub fn verdict(&self) -> Option<Verdict> {
         self.findings.iter().map(|finding| finding.verdict).max()
     }
+
+    /// What was heard in it beyond its mode, such as `speech, co-channel`.
+    pub fn content(&self) -> Option<String> {
+        let speech = self.speech.filter(|&speech| speech || self.mode.is_voice());
+        let parts = [
+            self.data_kind.map(DataKind::title),
+            speech.map(|speech| if speech { "speech" } else { "no speech" }),
+            (self.co_channel == Some(true)).then_some("co-channel"),
+        ];
+        Some(parts.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
+    }
 }

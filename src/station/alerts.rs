@@ -6,11 +6,13 @@ use std::sync::Arc;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::LONG_BREACH_S;
 use crate::event::{Event, Setup};
 use crate::pipeline::{Sink, View};
 use crate::rules::{Finding, Judge, Kind, Transmission, Verdict};
 use crate::source::InputKind;
+
+/// On a radio, a breach that has gone on for so long gets its alert and its clip without waiting for its end.
+pub const LONG_BREACH_S: f64 = 60.0;
 
 /// Takes a message, and must not wait.
 pub type Tell = Arc<dyn Fn(String) + Send + Sync>;

@@ -13,7 +13,6 @@ mod hook;
 pub mod log;
 mod metrics;
 mod mqtt;
-mod occupancy;
 mod period;
 pub mod report;
 #[cfg(test)]
@@ -47,8 +46,6 @@ use mqtt::Mqtt;
 use report::DirectReport;
 use vitals::Vitals;
 
-/// On a radio, a breach that has gone on for so long gets its clip and its hook without waiting for its end.
-const LONG_BREACH_S: f64 = 60.0;
 /// The room for the clips that `--report` without `--out` keeps until the page is written.
 const SCRATCH_QUOTA_BYTES: u64 = 2_000_000_000;
 

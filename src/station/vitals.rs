@@ -11,8 +11,8 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use super::health::{Health, lock};
-use super::occupancy::BusyUntil;
 use crate::event::{Event, Setup};
+use crate::occupancy::{Spans, total_s};
 use crate::pipeline::{Sink, View};
 use crate::rules::{Judge, Kind, Plan, Transmission, Verdict};
 use crate::source::covers;
@@ -22,6 +22,9 @@ use crate::text::quantity::rounded;
 const DISK_PATIENCE: Duration = Duration::from_secs(1);
 /// A quarter of a second: nobody scrapes more often.
 const FRAMES_AN_UPDATE: u64 = 16;
+/// A longer transmission counts as busy while it goes on, so that a carrier of hours is no sudden jump. A shorter one
+/// may yet prove to be interference, and a counter cannot take that back.
+const SETTLED_S: f64 = 15.0;
 
 #[derive(Default)]
 pub struct Channel {
@@ -61,7 +64,7 @@ impl Vitals {
     }
 
     pub fn sink(&self) -> Box<dyn Sink> {
-        let (state, busy) = (Arc::clone(&self.state), BusyUntil::new(0));
+        let (state, busy) = (Arc::clone(&self.state), Vec::new());
         Box::new(VitalsSink { state, plan: None, busy, counted_to_s: 0.0, frames: 0, peak: 0.0, clipped: 0 })
     }
 
@@ -115,7 +118,8 @@ impl Vitals {
 struct VitalsSink {
     state: Arc<Mutex<State>>,
     plan: Option<Plan>,
-    busy: BusyUntil,
+    /// For each slot.
+    busy: Vec<Spans>,
     counted_to_s: f64,
     /// These three are since the last update.
     frames: u64,
@@ -128,7 +132,8 @@ impl VitalsSink {
         let (now_s, observed_hz) = (view.analyzer.now_s(), view.analyzer.observed_hz());
         let seconds = (now_s - self.counted_to_s.max(view.analyzer.history().seconds_at(0))).max(0.0);
         self.counted_to_s = self.counted_to_s.max(now_s);
-        view.ongoing.iter().for_each(|transmission| self.count_busy(transmission));
+        let settled = view.ongoing.iter().filter(|over| over.end_s - over.start_s >= SETTLED_S);
+        settled.for_each(|transmission| self.count_busy(transmission));
         let mut state = lock(&self.state);
         (state.receiving, state.on_air, state.peak) = (true, view.ongoing.len(), self.peak);
         state.observed_s += seconds;
@@ -140,12 +145,10 @@ impl VitalsSink {
         (self.frames, self.peak, self.clipped) = (0, 0.0, 0);
     }
 
-    /// Also while it goes on, so that a carrier of hours is no sudden jump.
     fn count_busy(&mut self, transmission: &Transmission) {
         let Some(slot) = self.plan.as_ref().and_then(|plan| plan.slot_at(transmission.frequency_hz)) else { return };
-        if let Some(fresh_s) = self.busy.claim(slot, transmission.start_s..transmission.end_s) {
-            lock(&self.state).channels[slot].busy_s += fresh_s.end - fresh_s.start;
-        }
+        lock(&self.state).channels[slot].busy_s +=
+            total_s(&self.busy[slot].add(transmission.start_s..transmission.end_s));
     }
 }
 
@@ -164,7 +167,7 @@ impl Sink for VitalsSink {
         for (slot, channel) in plan.slots.iter().zip(&mut state.channels) {
             (channel.label, channel.frequency_hz) = (slot.label.clone(), slot.frequency_hz);
         }
-        (self.busy, self.plan) = (BusyUntil::new(plan.slots.len()), Some(plan.clone()));
+        (self.busy, self.plan) = (vec![Spans::default(); plan.slots.len()], Some(plan.clone()));
         Ok(())
     }
 

@@ -1,17 +1,14 @@
 //! The screen's end of the pipeline. It runs on the analysis thread, and drops rather than waits.
 
-use std::ops::RangeInclusive;
-
 use anyhow::Result;
-use cbmon_dsp::Artefact;
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::model::Sweep;
-use crate::audio::{Heard, Listener};
+use super::model::{Now, Sweep, Update};
+use crate::audio::Listener;
 use crate::dial::Dial;
-use crate::event::{Event, Gap, Setup};
+use crate::event::{Event, Setup};
 use crate::pipeline::{Sink, View};
-use crate::rules::{Judge, Transmission};
+use crate::rules::Judge;
 use crate::source::Tuning;
 
 /// Three frames of 16 ms make about one sweep for each picture.
@@ -21,37 +18,6 @@ const FRAME_S: f64 = 0.016;
 const UPDATES_IN_FLIGHT: usize = 8192;
 /// Sweeps are large and soon stale, so they may fill only this much of the queue.
 const SWEEPS_IN_FLIGHT: usize = 128;
-
-/// The state of the band at one moment.
-#[derive(Clone, Debug, Default)]
-pub struct Now {
-    pub time_s: f64,
-    /// The band has been observed without a break since then.
-    pub since_s: f64,
-    pub observed_hz: Option<RangeInclusive<f64>>,
-    pub ongoing: Vec<Transmission>,
-    /// For each spot of the dial.
-    pub noise_dbfs: Vec<Option<f64>>,
-    /// The largest input since the last update, as a share of full scale.
-    pub peak: f32,
-    pub clipping: bool,
-    pub heard: Option<Heard>,
-}
-
-pub enum Update {
-    Started(Box<Setup>, Box<Judge>),
-    Retuned(Tuning, Box<Judge>),
-    Swept(Box<Now>, Sweep),
-    /// A gap, a retune, a jump or the end. The transmissions that it cut short follow.
-    Interrupted,
-    Ended(Box<Transmission>),
-    Gap(Gap),
-    /// It has a description.
-    Interference(Box<Artefact>),
-    Notice(String),
-    Trouble(Option<String>),
-    Finished,
-}
 
 pub struct Feed {
     updates: Sender<Update>,

@@ -4,6 +4,7 @@
 //! folds its updates into the [`model`], takes [`keys`] into the [`app`], and draws the [`panels`].
 
 mod app;
+mod args;
 mod axis;
 mod farewell;
 mod feed;
@@ -25,48 +26,17 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use crossbeam_channel::Receiver;
 
-use crate::audio::Shelf;
 use crate::pipeline::{Pipeline, Remote};
-use crate::station::Archive;
 use app::App;
-use feed::{Feed, Update};
-use model::Model;
+pub use args::{ScreenArgs, StationAccess};
+use feed::Feed;
+use model::{Model, Update};
 pub use playback::{Mark, Playback};
 use sound::Sound;
 use terminal::Screen;
-use theme::{ColorChoice, Theme};
+use theme::Theme;
 
 const FRAME: Duration = Duration::from_millis(50);
-
-/// Flags for the screen and for listening.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Screen")]
-pub struct ScreenArgs {
-    /// The colours to use; `auto` goes by NO_COLOR, COLORTERM and TERM
-    #[arg(long, value_enum, default_value_t, value_name = "WHICH")]
-    color: ColorChoice,
-    /// Draw with ASCII characters only
-    #[arg(long)]
-    ascii: bool,
-    /// Ring the terminal's bell at each violation or suspect
-    #[arg(long)]
-    bell: bool,
-    /// Start by listening to whichever channel is active
-    #[arg(long)]
-    scan: bool,
-    /// Set by `play` for a recording in which the user can seek.
-    #[arg(skip)]
-    pub playback: Option<Playback>,
-}
-
-/// What the screen may use of the station.
-#[derive(Default)]
-pub struct StationAccess {
-    pub shelf: Option<Shelf>,
-    pub archive: Option<Archive>,
-    /// Says where the page is.
-    pub announcement: Option<String>,
-}
 
 /// Runs the pipeline behind the screen, until the input ends, the user quits or a signal comes.
 pub fn show(mut pipeline: Pipeline, args: &ScreenArgs, station: StationAccess) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Times, modes and settings as the screen words them.
 
-use cbmon_dsp::{DataKind, Mode};
+use cbmon_dsp::Mode;
 use unicode_width::UnicodeWidthStr;
 
 use crate::audio::{Listening, Squelch};
@@ -70,17 +70,6 @@ pub fn sign(verdict: Option<Verdict>) -> &'static str {
         Some(Verdict::Info) => "i",
         None => " ",
     }
-}
-
-/// What was heard in an over, beyond its mode.
-pub fn content(transmission: &Transmission) -> Option<String> {
-    let speech = transmission.speech.filter(|&speech| speech || transmission.mode.is_voice());
-    let parts = [
-        transmission.data_kind.map(DataKind::title),
-        speech.map(|speech| if speech { "speech" } else { "no speech" }),
-        (transmission.co_channel == Some(true)).then_some("co-channel"),
-    ];
-    Some(parts.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
 }
 
 pub fn tone(transmission: &Transmission) -> Option<String> {

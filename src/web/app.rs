@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
 use tokio::sync::Semaphore;
 
+use super::failure::Answer;
 use super::live::Hub;
 use crate::station::Archive;
 use crate::station::log::Log;
-use crate::usage::BadUsage;
 
 #[derive(Clone)]
 pub struct App {
@@ -17,30 +15,6 @@ pub struct App {
     pub hub: Arc<Hub>,
     /// Work that takes seconds is done one at a time, so that it leaves threads and memory for the rest.
     long_work: Arc<Semaphore>,
-}
-
-/// A status, and a sentence that the page shows as it is.
-pub struct Failure(pub StatusCode, pub String);
-
-pub type Answer<T> = Result<T, Failure>;
-
-impl Failure {
-    pub fn not_found(text: &str) -> Self {
-        Self(StatusCode::NOT_FOUND, text.into())
-    }
-}
-
-impl From<anyhow::Error> for Failure {
-    fn from(error: anyhow::Error) -> Self {
-        let status = if error.is::<BadUsage>() { StatusCode::BAD_REQUEST } else { StatusCode::INTERNAL_SERVER_ERROR };
-        Self(status, format!("{error:#}"))
-    }
-}
-
-impl IntoResponse for Failure {
-    fn into_response(self) -> Response {
-        (self.0, self.1 + "\n").into_response()
-    }
 }
 
 impl App {

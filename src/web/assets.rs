@@ -4,7 +4,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{Method, Uri};
 use axum::response::IntoResponse;
 
-use super::app::{Answer, Failure};
+use super::failure::{Answer, Failure};
 
 macro_rules! files {
     ($($path:literal,)*) => { &[$(($path, include_str!(concat!("page/", $path)))),*] };

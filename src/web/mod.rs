@@ -8,6 +8,7 @@ mod args;
 mod assets;
 #[cfg(test)]
 mod benchmarks;
+mod failure;
 mod guard;
 mod live;
 mod routes;

@@ -18,7 +18,7 @@ pub use overs::{kept_audio, sound_file};
 pub use store::Store;
 pub use verify::{checksums, read_verified, verify};
 
-use super::LONG_BREACH_S;
+use super::alerts::LONG_BREACH_S;
 use super::args::ClipChoice;
 use super::worker::Worker;
 use crate::event::{Event, Setup};

@@ -6,8 +6,8 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::Selected;
+use crate::occupancy::Cell;
 use crate::station::log::{MINUTE_S, reviews};
-use crate::station::occupancy::Cell;
 use crate::station::period::format_utc;
 use crate::text::printable;
 use crate::text::quantity::rounded;

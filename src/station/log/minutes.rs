@@ -8,7 +8,7 @@ use rusqlite::{Connection, params};
 
 use super::levels::SlotLevel;
 use super::reader::Run;
-use crate::station::occupancy::{BusyUntil, Grid};
+use crate::occupancy::{Grid, Spans};
 use crate::station::period::overlap;
 use crate::text::quantity::rounded;
 
@@ -36,7 +36,7 @@ fn recount(run: &Run<'_>, time_s: &Range<f64>) -> Result<()> {
     let shifted = |time_s: &Range<f64>| time_s.start + origin_s..time_s.end + origin_s;
     let minutes = (shifted(time_s).start / MINUTE_S).floor() as i64..(shifted(time_s).end / MINUTE_S).ceil() as i64;
     let whole_s = minutes.start as f64 * MINUTE_S - origin_s..minutes.end as f64 * MINUTE_S - origin_s;
-    let (mut grid, mut busy) = (Grid::new(MINUTE_S, run.slots.len()), BusyUntil::new(run.slots.len()));
+    let (mut grid, mut busy) = (Grid::new(MINUTE_S, run.slots.len()), vec![Spans::default(); run.slots.len()]);
     let spans = run.spans(&whole_s)?;
     spans.iter().for_each(|span| grid.observe(&span.slots, &shifted(&span.time_s)));
     // Where runs share a recording, a transmission that crosses from one's time into another's is logged by one.
@@ -46,7 +46,8 @@ fn recount(run: &Run<'_>, time_s: &Range<f64>) -> Result<()> {
         ORDER BY start_s";
     run.query(overs, &whole_s, |row| {
         let slot = row.get::<_, u32>(2)? as usize;
-        if let Some(fresh_s) = busy.claim(slot, row.get(0)?..row.get(1)?) {
+        let Some(busy) = busy.get_mut(slot) else { return Ok(()) };
+        for fresh_s in busy.add(row.get(0)?..row.get(1)?) {
             spans.iter().for_each(|span| grid.occupy(slot, &shifted(&overlap(&fresh_s, &span.time_s))));
         }
         Ok(())

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::rows::ARTEFACTS;
 use super::{Log, MINUTE_S, Run};
-use crate::station::occupancy::Cell;
+use crate::occupancy::Cell;
 use crate::text::quantity::rounded;
 
 const MOST_LISTED: u32 = 30;
@@ -43,7 +43,7 @@ impl Log {
                 let blank = || (slot, vec![Cell::default(); steps]);
                 let (_, cells) = channels.entry(slot.frequency_hz as i64).or_insert_with(blank);
                 if let Some(cell) = cells.get_mut((minute / step - first_step) as usize) {
-                    *cell = [*cell, Cell { observed_s, occupied_s }].into_iter().sum();
+                    *cell += Cell { observed_s, occupied_s };
                 }
                 Ok(())
             })?;

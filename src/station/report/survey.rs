@@ -8,8 +8,8 @@ use anyhow::Result;
 use super::chart::round_step_s;
 use super::phrases::Clock;
 use crate::event::Gap;
+use crate::occupancy::{Cell, Grid, Spans};
 use crate::station::log::{Log, LoggedSlot, Run, Span};
-use crate::station::occupancy::{BusyUntil, Cell, Grid};
 use crate::station::period::{Period, joined, unix_s};
 
 /// The integration time of ITU-R SM.1880.
@@ -143,7 +143,7 @@ impl<'a> Survey<'a> {
             end_s: gap.end_s + part.offset_s,
             cause: gap.cause.clone(),
         }));
-        let mut busy = BusyUntil::new(self.channels.len());
+        let mut busy = vec![Spans::default(); self.channels.len()];
         part.run.each_over(&part.time_s, |over| {
             let count = |traffic: &mut BTreeMap<String, Traffic>| {
                 let traffic = traffic.entry(over.mode.into()).or_default();
@@ -153,7 +153,7 @@ impl<'a> Survey<'a> {
             count(&mut self.traffic);
             let Some(channel) = over.slot.map(|slot| channel_of[slot]) else { return };
             count(&mut self.channels[channel].traffic);
-            if let Some(fresh_s) = busy.claim(channel, part.shifted(&over.time_s)) {
+            for fresh_s in busy[channel].add(part.shifted(&over.time_s)) {
                 self.quarters.occupy(channel, &fresh_s);
                 self.columns.occupy(channel, &fresh_s);
             }

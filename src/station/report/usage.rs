@@ -11,7 +11,7 @@ use super::findings::Findings;
 use super::html::{Html, cells, html, table};
 use super::phrases::{Clock, decibels, megahertz, mode_title, percent};
 use super::survey::{QUARTER_S, Survey, Traffic};
-use crate::station::occupancy::Cell;
+use crate::occupancy::Cell;
 use crate::station::period::{DAY_S, format_utc};
 use crate::text::words::{duration, thousands};
 

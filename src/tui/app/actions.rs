@@ -3,8 +3,8 @@
 use super::{App, OCCUPANCY_PERIODS_S, WATERFALL_SCALES};
 use crate::audio::{Listening, Target};
 use crate::source::{Control, InputKind};
-use crate::tui::Mark;
 use crate::tui::keys::{Action, Tab, cycled, stepped};
+use crate::tui::playback::Mark;
 use crate::tui::words;
 
 /// Lines of the waterfall that one key press scrolls by: two rows of the terminal.

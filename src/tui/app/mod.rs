@@ -12,12 +12,12 @@ use ratatui::crossterm::event::{
 };
 use ratatui::layout::Rect;
 
+use super::args::{ScreenArgs, StationAccess};
 use super::axis::Viewport;
 use super::filter::Filter;
 use super::keys::{Action, Tab, action_of};
 use super::model::{Model, Over};
 use super::sound::Replay;
-use super::{ScreenArgs, StationAccess};
 use crate::audio::{Listening, Target};
 use crate::source::Control;
 use crate::text::one_line;

@@ -3,7 +3,7 @@
 use crate::rules::Verdict;
 use crate::source::{Control, InputInfo};
 use crate::tui::keys::stepped;
-use crate::tui::{Mark, Playback};
+use crate::tui::playback::{Mark, Playback};
 
 const SPEEDS: [f64; 8] = [0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0];
 const REAL_TIME: usize = 2;

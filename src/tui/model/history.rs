@@ -1,6 +1,7 @@
 //! The transmissions that have ended, each once however often it is played.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use crate::rules::{Transmission, Verdict};
 
@@ -19,6 +20,10 @@ pub struct Over {
 }
 
 impl Over {
+    pub fn time_s(&self) -> Range<f64> {
+        self.transmission.start_s..self.transmission.end_s
+    }
+
     pub fn duration_s(&self) -> f64 {
         self.transmission.end_s - self.transmission.start_s
     }

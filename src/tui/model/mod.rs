@@ -2,8 +2,8 @@
 
 mod history;
 mod occupancy;
-mod spans;
 mod sweep;
+mod update;
 mod waterfall;
 
 use std::collections::VecDeque;
@@ -11,11 +11,11 @@ use std::collections::VecDeque;
 use cbmon_dsp::Artefact;
 
 pub use history::{Over, Totals};
-pub use occupancy::Load;
+pub use occupancy::{Load, MOST_STEPS};
 pub use sweep::{Sweep, dbfs};
+pub use update::{Now, Update};
 pub use waterfall::ROW_S;
 
-use super::feed::{Now, Update};
 use crate::dial::{Dial, SPACING_HZ};
 use crate::event::Setup;
 use crate::rules::{Account, Judge, Transmission};
@@ -26,8 +26,6 @@ use occupancy::Occupancy;
 use waterfall::Waterfall;
 
 const MOST_MESSAGES: usize = 200;
-/// A transmission that has lasted this long will not prove to be an artefact, and counts as occupancy.
-const SETTLED_S: f64 = 1.0;
 /// An overload stays on the screen long enough to be read.
 const OVERLOAD_SHOWN_S: f64 = 2.0;
 /// The headroom meter falls by 3 dB a second.
@@ -108,6 +106,7 @@ impl Model {
             }
             Update::Interrupted => {
                 self.on_air.clear();
+                self.occupancy.set_on_air(&[]);
                 (self.interrupted, self.now.heard) = (true, None);
             }
             Update::Ended(transmission) => self.end(*transmission),
@@ -160,6 +159,7 @@ impl Model {
         }
         self.on_air = now.ongoing.drain(..).map(|transmission| self.admit(transmission, true)).collect();
         self.on_air.sort_by(|a, b| a.transmission.start_s.total_cmp(&b.transmission.start_s));
+        self.occupancy.set_on_air(&self.on_air);
         self.flagged_ids.retain(|&id| self.on_air.iter().any(|over| over.transmission.id == id));
         self.peak = now.peak.max(self.peak * PEAK_FALL);
         self.clipped_at_s = now.clipping.then_some(now.time_s).or(self.clipped_at_s);
@@ -169,15 +169,13 @@ impl Model {
     fn end(&mut self, transmission: Transmission) {
         self.on_air.retain(|over| over.transmission.id != transmission.id);
         let over = self.admit(transmission, false);
-        self.occupancy.flag(over.spot, &over.transmission);
+        self.occupancy.occupy(&over);
+        self.occupancy.set_on_air(&self.on_air);
         self.history.add(over);
     }
 
     fn admit(&mut self, transmission: Transmission, on_air: bool) -> Over {
         let over = Over { spot: self.dial.spot_of(&transmission), transmission, on_air, stretch: self.stretch };
-        if !on_air || over.duration_s() >= SETTLED_S {
-            self.occupancy.occupy(over.spot, &over.transmission);
-        }
         if over.is_flagged() && !self.flagged_ids.contains(&over.transmission.id) {
             self.flagged_ids.push(over.transmission.id);
             self.alarm = true;

@@ -63,7 +63,7 @@ fn line(app: &App, index: usize, label_width: usize, width: usize) -> Line<'stat
         format!("{:>label_width$}", spot.label).fg(if spot.usage == Use::Excluded { theme::DANGER } else { ink });
     let mut spans = vec![pieces::pointer(index == app.selected), if station.is_some() { label.bold() } else { label }];
     let level = pieces::level(app, index).fg(if station.is_some() { theme::TEXT } else { theme::FAINT });
-    let busy = match app.model.occupancy.totals[index].share() {
+    let busy = match app.model.occupancy.totals()[index].share() {
         Some(share) if share > 0.0 => format!("{:3.0}%", (share * 100.0).max(1.0)).fg(ink),
         Some(_) => "  0%".fg(theme::FAINT),
         None => "   ╱".fg(theme::FAINT),

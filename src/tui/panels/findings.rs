@@ -146,7 +146,7 @@ fn entry(app: &App, over: &Over, chosen: bool, width: u16) -> Line<'static> {
             spans.push(format!("{:padding$}  {}", "", one_line(&finding.message)).fg(theme::DIM));
         }
     } else {
-        let remarks: Vec<_> = [words::content(station), words::tone(station)].into_iter().flatten().collect();
+        let remarks: Vec<_> = [station.content(), words::tone(station)].into_iter().flatten().collect();
         spans.push(remarks.join(", ").fg(theme::DIM));
     }
     Line::from(spans)

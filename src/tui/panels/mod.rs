@@ -12,6 +12,7 @@ mod occupancy;
 mod on_air;
 mod pieces;
 mod ruler;
+mod scale;
 mod spectrum;
 mod station;
 mod status;

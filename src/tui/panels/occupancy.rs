@@ -12,15 +12,12 @@ use crate::rules::Verdict;
 use crate::source::utc_at;
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
-use crate::tui::model::Load;
+use crate::tui::model::{Load, MOST_STEPS};
 use crate::tui::{theme, words};
-
-/// No tier of the occupancy keeps more periods than this.
-const MOST_PERIODS: i64 = 600;
 
 pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let (model, axis) = (&app.model, app.viewport.axis(&app.model.dial));
-    let selected = model.occupancy.totals[app.selected].share();
+    let selected = model.occupancy.totals()[app.selected].share();
     let busy = selected.map_or("not observed".into(), |share| format!("{:.1}% busy", share * 100.0));
     let title = format!("Occupancy over {}", words::elapsed(model.occupancy.observed_s.round()));
     let inside = canvas.frame(area, &title, &format!("{}: {busy}", model.dial.spots[app.selected].name()));
@@ -47,7 +44,7 @@ fn by_column(app: &App, axis: &Axis, loads: &[Load]) -> Vec<Option<Load>> {
     let mut columns: Vec<_> = (0..axis.columns).map(load).collect();
     for (spot, load) in app.model.dial.spots.iter().zip(loads) {
         if let Some(column) = axis.column(spot.frequency_hz).and_then(|column| columns[usize::from(column)].as_mut())
-            && load.busy_s > column.busy_s
+            && load.time.occupied_s > column.time.occupied_s
         {
             *column = *load;
         }
@@ -61,7 +58,7 @@ fn block(canvas: &Canvas, solid: char, share: f32) -> Span<'static> {
 }
 
 fn draw_totals(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
-    let (totals, plot) = (&app.model.occupancy.totals, indented(area, GUTTER));
+    let (totals, plot) = (&app.model.occupancy.totals(), indented(area, GUTTER));
     ruler::backdrop(canvas, app, axis, plot);
     let top = (totals.iter().filter_map(Load::share).fold(0.01, f64::max) * 10.0).ceil() / 10.0;
     canvas.text(area, format!("{:4.0}%", top * 100.0).fg(theme::DIM));
@@ -76,7 +73,7 @@ fn draw_map(canvas: &mut Canvas, app: &App, axis: &Axis, period_s: u32, area: Re
     let (model, plot) = (&app.model, indented(area, GUTTER));
     let period_at = |time_s: f64| (time_s / f64::from(period_s)).floor() as i64;
     let newest = period_at(model.now.time_s);
-    let oldest = period_at(model.setup.input.start_s).max(newest - MOST_PERIODS);
+    let oldest = period_at(model.setup.input.start_s).max(newest - MOST_STEPS as i64);
     canvas.drawn.occupancy_lines = area.height.into();
     canvas.drawn.most_scroll = ((newest - oldest + 1).max(0) as usize).saturating_sub(area.height.into());
     ruler::backdrop(canvas, app, axis, plot);

@@ -35,13 +35,13 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let inside = canvas.padded_frame(area, &title(spot), spot.purpose.as_deref().unwrap_or_default());
     let overs: Vec<_> = model.overs().filter(|over| over.spot == app.selected).take(inside.height.into()).collect();
     let Some(latest) = model.station_on(app.selected).or(overs.first().copied()) else {
-        let unheard = model.now.observed_hz.is_some() && model.occupancy.totals[app.selected].share().is_none();
+        let unheard = model.now.observed_hz.is_some() && model.occupancy.totals()[app.selected].share().is_none();
         let text = if unheard { "The input does not reach this channel." } else { "Nobody has been heard here yet." };
         return canvas.placeholder(inside, text);
     };
     let mut lines = vec![headline(app, latest)];
     lines.extend(meters(app, latest, inside.width.into()));
-    let busy = model.occupancy.totals[app.selected].share().unwrap_or(0.0) * 100.0;
+    let busy = model.occupancy.totals()[app.selected].share().unwrap_or(0.0) * 100.0;
     lines.extend([
         Line::default(),
         Line::from(vec!["Recent overs".bold(), format!("  {busy:.0}% busy").fg(theme::DIM)]),
@@ -123,7 +123,7 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
     let peak = station.pep_dbfs.filter(|_| station.mode.is_ssb()).map(|pep_dbfs| format!("{pep_dbfs:.1} dBFS"));
     let facts = [
         ("Carrier", Some(format!("{:.5} MHz", station.frequency_hz / 1e6))),
-        ("Heard", words::content(station)),
+        ("Heard", station.content()),
         ("Level", Some(format!("{:.1} dBFS  SNR {:.0} dB", station.power_dbfs, station.snr_db))),
         ("PEP", peak),
         ("Signal", signal),

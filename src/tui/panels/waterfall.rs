@@ -4,9 +4,9 @@ use ratatui::layout::Rect;
 use ratatui::style::{Color, Stylize};
 
 use super::GUTTER;
-use super::band::Scale;
 use super::canvas::{Canvas, indented, row};
 use super::ruler::{self, Ground};
+use super::scale::Scale;
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
 use crate::tui::model::ROW_S;

@@ -88,9 +88,23 @@ fn a_stretch_that_is_played_again_counts_once() {
         }
         let model = &bench.app.model;
         let overs: Vec<_> = model.overs().map(|over| (over.spot, over.duration_s())).collect();
-        (model.totals(), overs, format!("{:.3?}", model.occupancy.totals[bench.app.selected]))
+        (model.totals(), overs, format!("{:.3?}", model.occupancy.totals()[bench.app.selected]))
     };
     assert_eq!(outcome(&[(0.0, 4.0), (6.0, 10.0), (0.0, 10.0), (1.2, 5.0)]), outcome(&[(0.0, 10.0)]));
+}
+
+#[test]
+fn what_is_on_the_air_counts_as_busy_until_it_proves_to_be_interference() {
+    let mut bench = Bench::busy();
+    let model = &mut bench.app.model;
+    let spot = model.dial.nearest(27_185e3);
+    let busy_s = |model: &Model| {
+        [model.occupancy.totals(), model.occupancy.during(0, 60)].map(|loads| loads[spot].time.occupied_s.round())
+    };
+    assert_eq!(busy_s(model), [3.0; 2]);
+    let all_vanished = Now { time_s: 4.1, ..Now::default() };
+    model.take(Update::Swept(Box::new(all_vanished), sweep(model, 4.1, &[])));
+    assert_eq!(busy_s(model), [1.0; 2]);
 }
 
 #[test]

@@ -13,8 +13,8 @@ use ratatui::buffer::Buffer;
 use ratatui::crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 
 use super::app::App;
-use super::feed::{Now, Update};
 use super::model::{Model, Sweep};
+use super::model::{Now, Update};
 use super::theme::{ColorChoice, Theme};
 use super::{Playback, ScreenArgs, panels};
 use crate::event::Setup;

@@ -12,7 +12,7 @@ use super::rows::Row;
 use crate::audio::{Heard, Listener};
 use crate::dial::Dial;
 use crate::sync::lock;
-use crate::web::app::{Answer, Failure};
+use crate::web::failure::{Answer, Failure};
 
 /// Open pages and event streams together.
 const MOST_VISITORS: usize = 32;

@@ -17,7 +17,8 @@ use tokio::sync::broadcast::error::RecvError;
 pub use feed::Feed;
 pub use hub::Hub;
 
-use super::app::{Answer, App};
+use super::app::App;
+use super::failure::Answer;
 
 pub fn routes() -> Router<App> {
     Router::new().route("/api/events", get(events)).route("/api/live", get(socket::open))

@@ -18,7 +18,8 @@ use super::hub::{Ear, Hub};
 use super::rows::Window;
 use crate::audio::{Heard, Listener, Listening, Squelch, Target, pcm};
 use crate::sync::lock;
-use crate::web::app::{Answer, App};
+use crate::web::app::App;
+use crate::web::failure::Answer;
 
 const ROWS: u8 = 1;
 const AUDIO: u8 = 2;

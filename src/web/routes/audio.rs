@@ -11,7 +11,8 @@ use axum::routing::get;
 
 use super::transmissions::find;
 use crate::audio::wav;
-use crate::web::app::{Answer, App, Failure};
+use crate::web::app::App;
+use crate::web::failure::{Answer, Failure};
 
 pub fn routes() -> Router<App> {
     Router::new().route("/api/transmissions/{run}/{id}/audio.wav", get(audio))

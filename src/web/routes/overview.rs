@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 
 use crate::station::Period;
 use crate::station::report::{self, Options};
-use crate::web::app::{Answer, App, Failure};
+use crate::web::app::App;
+use crate::web::failure::{Answer, Failure};
 
 pub fn routes() -> Router<App> {
     Router::new()

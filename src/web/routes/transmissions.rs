@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 use crate::station::Archive;
 use crate::station::log::{Entry, Log, Ruling, Search, with_reviews};
-use crate::web::app::{Answer, App, Failure};
+use crate::web::app::App;
+use crate::web::failure::{Answer, Failure};
 
 /// The value of `before`, or of `after`, that gives the next page.
 const NEXT_CURSOR: &str = "cbmon-next";
