@@ -5,17 +5,18 @@ CLIPPY = $(CARGO) clippy --locked --all-targets
 NPM_INSTALL = npm ls >/dev/null 2>&1 || npm ci --no-audit --no-fund
 SHELL_SCRIPTS = .ci/run sim/speech/make.sh tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*rm packaging/debian/postinst)
 
-.PHONY: help demo test lint picture deb accuracy bench compare
+.PHONY: help demo test lint compatible picture deb accuracy bench compare
 
 help:
-	@echo 'make demo      run the monitor on a simulated band'
-	@echo 'make test      run the tests'
-	@echo 'make lint      check format and lints of Rust, JavaScript, shell and C'
-	@echo 'make picture   make the README'\''s picture of the page'
-	@echo 'make deb       build a Debian package'
-	@echo 'make accuracy  print the accuracy tables of docs/method.md'
-	@echo 'make bench     time each stage of the signal path'
-	@echo 'make compare   time the whole analysis beside liquid-dsp'
+	@echo 'make demo        run the monitor on a simulated band'
+	@echo 'make test        run the tests'
+	@echo 'make lint        check format and lints of Rust, JavaScript, shell and C'
+	@echo 'make compatible  compile the last release against the libraries as they are'
+	@echo 'make picture     make the README'\''s picture of the page'
+	@echo 'make deb         build a Debian package'
+	@echo 'make accuracy    print the accuracy tables of docs/method.md'
+	@echo 'make bench       time each stage of the signal path'
+	@echo 'make compare     time the whole analysis beside liquid-dsp'
 
 demo:
 	@scripts/install-packages.sh build
@@ -45,6 +46,10 @@ endif
 	for source in tests/radiosim/*.cpp; do \
 	    $(CXX) -std=c++17 -O2 -Wall -Wextra -Werror -c -o /dev/null "$$source" || exit; \
 	done
+
+compatible:
+	@scripts/install-packages.sh build
+	scripts/check-release.sh
 
 picture:
 	@scripts/install-packages.sh test
