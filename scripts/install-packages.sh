@@ -3,7 +3,7 @@
 set -euo pipefail
 
 build=(make gcc libc6-dev pkg-config libsoapysdr-dev libasound2-dev soapysdr-module-rtlsdr soapysdr-module-hackrf)
-test=("${build[@]}" g++ librtlsdr-dev libhackrf-dev rtl-sdr mosquitto mosquitto-clients)
+test=("${build[@]}" g++ librtlsdr-dev libhackrf-dev rtl-sdr mosquitto mosquitto-clients gpsd)
 # These two often come from elsewhere than the system's packages.
 command -v npm >/dev/null || test+=(nodejs npm)
 command -v "${CHROMIUM:-chromium}" chromium-browser google-chrome >/dev/null || test+=(chromium)

@@ -3,6 +3,8 @@
 //! A level in dBm becomes a field strength through an [`AntennaFactor`], and a field strength
 //! becomes e.r.p. through a [`Path`] and a distance. A [`Budget`] keeps what each step leaves
 //! uncertain. E.r.p. is relative to a half-wave dipole, and uncertainties are expanded (95%).
+//! Where the distance is not known, [`locate`] finds the transmitter from levels read at many
+//! places, and [`least_erp`] bounds its power.
 //!
 //! ```
 //! use cbmon_calib::{AntennaFactor, Path};
@@ -15,11 +17,13 @@
 mod budget;
 mod crystal;
 mod level;
+mod locate;
 mod path;
 mod position;
 
 pub use budget::Budget;
 pub use crystal::crystal_error_ppm;
 pub use level::{AntennaFactor, s_units};
+pub use locate::{Doubt, LeastErp, Location, Reading, least_erp, locate};
 pub use path::{DistanceError, Ground, Path};
 pub use position::Position;

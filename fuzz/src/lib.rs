@@ -4,6 +4,8 @@
 
 #[path = "../../src/source/recording/formats/mod.rs"]
 mod formats;
+pub mod gps;
+pub mod hunt;
 #[path = "../../src/text/quantity.rs"]
 pub mod quantity;
 

@@ -124,7 +124,9 @@ impl Run<'_> {
             Some(station) => station,
             none => none.insert(Station::open(&self.args.monitor.station, &self.args.products)?),
         };
-        station.sinks()?.into_iter().for_each(|sink| pipeline.add_sink(sink));
+        if let Err(error) = station.equip(&mut pipeline) {
+            return self.fail(error);
+        }
         pipeline.add_sink(self.batch.printer());
         match pipeline.run() {
             Ok(summary) => {

@@ -8,6 +8,7 @@ mod demo;
 mod devices;
 mod export;
 mod live;
+mod locate;
 mod manual;
 mod plans;
 mod play;
@@ -16,6 +17,7 @@ mod report;
 mod review;
 mod serve;
 mod session;
+mod transmitters;
 mod verify;
 
 use std::process::ExitCode;
@@ -33,6 +35,7 @@ Examples:
   cbmon analyze band.sigmf-meta               list what a recording holds
   cbmon live --out log                        keep a log and evidence
   cbmon live --web 8027                       see and hear the band in a browser
+  cbmon locate log                            where the transmitters of a drive are
   cbmon report log --output report.html       turn the log into a report
 
 `cbmon COMMAND --help` has more.";
@@ -57,6 +60,8 @@ enum Command {
     Calibrate(calibrate::Args),
     Serve(serve::Args),
     Review(review::Args),
+    Transmitters(transmitters::Args),
+    Locate(locate::Args),
     Report(report::Args),
     Export(export::Args),
     Verify(verify::Args),
@@ -79,6 +84,8 @@ fn run() -> anyhow::Result<()> {
         Command::Calibrate(args) => calibrate::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Review(args) => review::run(args),
+        Command::Transmitters(args) => transmitters::run(args),
+        Command::Locate(args) => locate::run(args),
         Command::Report(args) => report::run(args),
         Command::Export(args) => export::run(args),
         Command::Verify(args) => verify::run(args),

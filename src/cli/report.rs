@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::gps::TrackArgs;
 use crate::station::PeriodArgs;
 use crate::station::report::{Options, report};
 
@@ -25,6 +26,8 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     period: PeriodArgs,
+    #[command(flatten)]
+    track: TrackArgs,
     /// The heading of the page, such as a case number
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
@@ -35,5 +38,5 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let options = Options { period: args.period.period()?, title: args.title, with_audio: !args.no_audio };
-    report(&args.folders, &options, &args.output)
+    report(&args.folders, &options, args.track.read()?, &args.output)
 }

@@ -101,7 +101,7 @@ pub fn watch_beside(
     let site = Site::bind(&viewers.web)?;
     let audience = Audience { replays: shows_screen(args), browses: site.is_some() && logged.is_none() };
     let mut station = Station::open_for(audience, &args.station, &ProductArgs::default())?;
-    station.sinks()?.into_iter().for_each(|sink| pipeline.add_sink(sink));
+    station.equip(&mut pipeline)?;
     let with_our_shelf = |mut archive: Archive| {
         archive.shelves.extend(station.shelf());
         archive

@@ -159,6 +159,7 @@ fn details(heard: &Transmission) -> Vec<String> {
         heard.ctcss_hz.map(|hz| format!("CTCSS {hz:.1}")),
         heard.dcs.as_ref().map(|code| format!("DCS {code}")),
         heard.overload.then(|| "overload".to_owned()),
+        heard.transmitter_id.map(|id| format!("tx {id}")),
     ];
     details.into_iter().flatten().collect()
 }

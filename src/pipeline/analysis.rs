@@ -6,6 +6,7 @@ use cbmon_dsp::{Analyzer, Emission, Frame, Observation};
 use super::intake::Message;
 use super::look_ahead::{look_ahead, remember};
 use super::tally::Tally;
+use super::tracer::Tracer;
 use super::{Sink, View};
 use crate::event::{Event, Gap, Setup, Summary};
 use crate::rules::{Account, Judge, Transmission, Verdict};
@@ -20,6 +21,7 @@ pub struct Analysis {
     judge: Judge,
     sinks: Vec<Box<dyn Sink>>,
     tally: Tally,
+    tracer: Tracer,
     tuning: Tuning,
     analyzer: Option<Analyzer>,
     ongoing: Vec<Transmission>,
@@ -33,7 +35,7 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    pub fn start(input: InputInfo, mut judge: Judge, mut sinks: Vec<Box<dyn Sink>>) -> Result<Self> {
+    pub fn start(input: InputInfo, mut judge: Judge, mut sinks: Vec<Box<dyn Sink>>, tracer: Tracer) -> Result<Self> {
         let tuning = input.tuning.clone();
         judge.set_tuning(&tuning);
         let notices = Account(&judge).warnings();
@@ -45,6 +47,7 @@ impl Analysis {
             judge,
             sinks,
             tally,
+            tracer,
             tuning,
             analyzer: None,
             ongoing: Vec::new(),
@@ -118,7 +121,11 @@ impl Analysis {
             let emissions = analyzer.ongoing().into_iter().chain(just_ended);
             self.ongoing = emissions.map(|emission| judged(&self.judge, &self.setup.input, emission)).collect();
         }
-        let view = View { analyzer, judge: &self.judge, tuning: &self.tuning, ongoing: &self.ongoing };
+        for text in self.tracer.whereabouts.advance(analyzer.now_s()) {
+            self.sinks.iter_mut().for_each(|sink| sink.notice(&text));
+        }
+        let route = &self.tracer.whereabouts.track;
+        let view = View { analyzer, judge: &self.judge, tuning: &self.tuning, route, ongoing: &self.ongoing };
         self.sinks.iter_mut().try_for_each(|sink| sink.frame(&view))?;
         self.report(ended)
     }
@@ -135,7 +142,9 @@ impl Analysis {
             Observation::Artefact(_) => None,
         });
         self.ongoing = emissions.collect();
-        let view = View { analyzer: &analyzer, judge: &self.judge, tuning: &self.tuning, ongoing: &self.ongoing };
+        let route = &self.tracer.whereabouts.track;
+        let view =
+            View { analyzer: &analyzer, judge: &self.judge, tuning: &self.tuning, route, ongoing: &self.ongoing };
         self.sinks.iter_mut().try_for_each(|sink| sink.stretch_ended(&view))?;
         self.report(ended)
     }
@@ -176,7 +185,9 @@ impl Analysis {
             let event = match observation {
                 Observation::Emission(emission) => {
                     self.ongoing.retain(|transmission| transmission.id != emission.id);
-                    Event::Transmission(Box::new(judged(&self.judge, &self.setup.input, emission)))
+                    let mut over = judged(&self.judge, &self.setup.input, emission.clone());
+                    self.tracer.trace(&emission, &mut over, &self.setup.input, &self.judge, &self.tuning);
+                    Event::Transmission(Box::new(over))
                 }
                 Observation::Artefact(mut artefact) => {
                     artefact.start_s = rounded(artefact.start_s, 3);

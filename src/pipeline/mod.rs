@@ -6,9 +6,10 @@ mod intake;
 mod look_ahead;
 mod sink;
 mod tally;
+mod tracer;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
@@ -16,8 +17,11 @@ pub use intake::config_for;
 pub use sink::{Sink, View};
 
 use crate::event::Summary;
-use crate::rules::Judge;
+use crate::gps::Gps;
+use crate::rules::{Account, Judge};
 use crate::source::{Control, Source};
+use crate::transmitters::Roster;
+use tracer::Tracer;
 
 /// Batches of frames in flight. Few, so that they are still in the cache when they are analysed.
 const BATCHES_IN_FLIGHT: usize = 2;
@@ -57,6 +61,7 @@ pub struct Pipeline {
     source: Box<dyn Source>,
     judge: Judge,
     sinks: Vec<Box<dyn Sink>>,
+    tracer: Tracer,
     remote: Remote,
     controls: Receiver<Control>,
 }
@@ -67,11 +72,30 @@ impl Pipeline {
         judge.lean_toward(&source.info().tuning);
         intake::check(&source.info(), &judge)?;
         let (sender, controls) = bounded(CONTROLS_IN_FLIGHT);
-        Ok(Self { source, judge, sinks: Vec::new(), remote: Remote { stop, controls: sender }, controls })
+        Ok(Self {
+            source,
+            judge,
+            sinks: Vec::new(),
+            tracer: Tracer::default(),
+            remote: Remote { stop, controls: sender },
+            controls,
+        })
     }
 
     pub fn add_sink(&mut self, sink: Box<dyn Sink>) {
         self.sinks.push(sink);
+    }
+
+    /// Says where places come from, and which transmitters are known for the input's receiver. Refuses a track
+    /// that is not of this input.
+    pub fn trace(
+        &mut self,
+        gps: &mut Gps,
+        roster_for: impl FnOnce(Option<String>) -> Arc<Mutex<Roster>>,
+    ) -> anyhow::Result<()> {
+        let whereabouts = gps.during(self.source.as_ref(), Account(&self.judge).settings().position)?;
+        self.tracer = Tracer { whereabouts, roster: roster_for(self.source.info().tuning.device) };
+        Ok(())
     }
 
     pub fn remote(&self) -> Remote {
@@ -80,12 +104,12 @@ impl Pipeline {
 
     /// Runs until the input ends or the run is stopped.
     pub fn run(self) -> anyhow::Result<Summary> {
-        let Self { source, judge, sinks, remote, controls } = self;
+        let Self { source, judge, sinks, tracer, remote, controls } = self;
         keep_frames_on_the_heap();
         let info = source.info();
         let (sender, messages) = bounded(BATCHES_IN_FLIGHT);
         let intake = intake::Intake::new(&info, &judge, sender);
-        let mut analysis = analysis::Analysis::start(info, judge, sinks)?;
+        let mut analysis = analysis::Analysis::start(info, judge, sinks, tracer)?;
         analysis.twin = source.twin();
         std::thread::scope(|scope| {
             let reader = scope.spawn(|| intake.run(source, &remote, &controls));

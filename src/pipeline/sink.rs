@@ -3,6 +3,7 @@
 use cbmon_dsp::Analyzer;
 
 use crate::event::{Event, Setup};
+use crate::gps::Track;
 use crate::rules::{Judge, Transmission};
 use crate::source::Tuning;
 
@@ -12,6 +13,8 @@ pub struct View<'a> {
     pub analyzer: &'a Analyzer,
     pub judge: &'a Judge,
     pub tuning: &'a Tuning,
+    /// Where the receiver has been, in the input's seconds.
+    pub route: &'a Track,
     /// Transmissions that have not been reported yet, refreshed about eight times a second, and
     /// only if some sink `wants_ongoing`.
     pub ongoing: &'a [Transmission],

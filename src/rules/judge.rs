@@ -47,6 +47,12 @@ impl Judge {
         Self::with(args, plan, station.or_else(|| args.demo_station.then(StationFile::demo)))
     }
 
+    /// With a simulated station's file in place of the user's.
+    pub fn simulated(args: &RuleArgs, station_file: &str) -> Result<Self> {
+        let plan = Plan::load(args.plan.as_deref().unwrap_or(DEFAULT_PLAN))?;
+        Self::with(args, plan, Some(StationFile::parse(station_file)?))
+    }
+
     /// A judge that corrects nothing, for measuring the receiver itself.
     pub fn uncalibrated(plan: Plan) -> Result<Self> {
         Self::with(&RuleArgs::default(), plan, None)
@@ -137,6 +143,7 @@ impl Judge {
             erp_uncertainty_db: erp.as_ref().map(|erp| rounded(erp.budget.total_db(), 1)),
             overload: emission.overload,
             findings: case.findings(),
+            ..Transmission::default()
         }
     }
 

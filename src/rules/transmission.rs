@@ -1,8 +1,12 @@
 //! A judged transmission and its findings, as every output shows them.
 
+use std::sync::Arc;
+
 use cbmon_dsp::{DataKind, Mode};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+
+use crate::transmitters::Sighting;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -117,7 +121,15 @@ pub struct Transmission {
     pub erp_at_least_w: Option<f64>,
     pub erp_uncertainty_db: Option<f64>,
     pub overload: bool,
+    /// Shared by overs that are consistent with one set; `None` if that cannot be told, and until the over ends.
+    pub transmitter_id: Option<u64>,
+    /// Where the receiver was.
+    pub latitude: Option<f64>,
+    pub longitude: Option<f64>,
     pub findings: Vec<Finding>,
+    /// What `transmitter_id` rests on.
+    #[serde(skip)]
+    pub sighting: Option<Arc<Sighting>>,
 }
 
 impl Transmission {

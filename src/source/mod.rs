@@ -1,6 +1,7 @@
 //! Where samples come from: recordings, radios and the simulated band.
 
 pub mod demo;
+pub mod demo_hunt;
 mod floats;
 mod front_end;
 mod overloads;

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::gps::GpsArgs;
 use crate::http::parse_address;
 use crate::rules::Verdict;
 use crate::text::quantity::parse_seconds;
@@ -59,13 +60,20 @@ pub struct StationArgs {
     /// Take options from a TOML file, such as `gain = 30`; the command line overrides it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) gps: GpsArgs,
 }
 
 impl StationArgs {
-    /// Moves the flags out, and leaves those of a station that keeps nothing and minds `--no-audio` too.
+    /// The log's folder, which is `fallback` if the user named none.
+    pub fn out_or(&mut self, fallback: &std::path::Path) -> PathBuf {
+        self.out.get_or_insert_with(|| fallback.into()).clone()
+    }
+
+    /// Moves the flags out, and leaves those of a station that keeps nothing and minds `--no-audio` and `--track` too.
     pub fn take(&mut self) -> Self {
-        let no_audio = self.no_audio;
-        std::mem::replace(self, Self { no_audio, ..Self::default() })
+        let (no_audio, gps) = (self.no_audio, self.gps.clone());
+        std::mem::replace(self, Self { no_audio, gps, ..Self::default() })
     }
 
     pub fn keeps_log(&self) -> bool {

@@ -10,6 +10,7 @@ pub mod export;
 mod handoff;
 mod health;
 mod hook;
+pub mod hunt;
 pub mod log;
 mod metrics;
 mod mqtt;
@@ -32,8 +33,10 @@ pub use evidence::{checksums, verify};
 pub use period::{Period, PeriodArgs};
 
 use crate::audio::{Recorder, Shelf};
-use crate::pipeline::Sink;
+use crate::gps::Gps;
+use crate::pipeline::{Pipeline, Sink};
 use crate::text::page::tell;
+use crate::transmitters::Roster;
 use crate::usage::BadUsage;
 use annotations::Annotations;
 use args::ClipChoice;
@@ -72,6 +75,9 @@ pub struct Station {
     hook: Option<Hook>,
     report: Option<DirectReport>,
     annotations: Option<Annotations>,
+    gps: Gps,
+    /// The last input's receiver and the transmitters that it heard.
+    roster: Option<(Option<String>, Arc<Mutex<Roster>>)>,
     /// Holds the log that a report or the page is made from, if none is to be kept.
     scratch: Option<TempDir>,
 }
@@ -92,6 +98,7 @@ impl Station {
                 BadUsage("--clips and --quota need a folder to keep the clips in: give --out DIR".into()).into()
             );
         }
+        let gps = Gps::open(&args.gps)?;
         let health = Arc::new(Health::default());
         let report = products.report.as_deref().map(DirectReport::new).transpose()?;
         let annotations = products.annotations.as_deref().map(|target| Annotations::new(target, &health));
@@ -120,7 +127,22 @@ impl Station {
             store: store.clone().filter(|_| keeps_audio),
             health: Arc::clone(&health),
         });
-        Ok(Self { health, store, clips, vitals, shelf, keeps_audio, handoff, mqtt, hook, report, annotations, scratch })
+        Ok(Self {
+            health,
+            store,
+            clips,
+            vitals,
+            shelf,
+            keeps_audio,
+            handoff,
+            mqtt,
+            hook,
+            report,
+            annotations,
+            gps,
+            roster: None,
+            scratch,
+        })
     }
 
     /// The audio of the latest overs, if it is kept.
@@ -140,8 +162,22 @@ impl Station {
         })
     }
 
+    /// Gives a pipeline the receiver's places, the known transmitters and the station's sinks.
+    pub fn equip(&mut self, pipeline: &mut Pipeline) -> Result<()> {
+        pipeline.trace(&mut self.gps, |device| {
+            let logged =
+                self.store.as_ref().map(|store| Arc::new(Mutex::new(log::roster(&store.folder, device.as_deref()))));
+            let last = self.roster.take().filter(|last| last.0 == device).map(|last| last.1);
+            let roster = logged.or(last).unwrap_or_default();
+            lock(&roster).restart();
+            Arc::clone(&self.roster.insert((device, roster)).1)
+        })?;
+        self.sinks()?.into_iter().for_each(|sink| pipeline.add_sink(sink));
+        Ok(())
+    }
+
     /// The sinks for one input. They run before anything is printed.
-    pub fn sinks(&mut self) -> Result<Vec<Box<dyn Sink>>> {
+    fn sinks(&mut self) -> Result<Vec<Box<dyn Sink>>> {
         let mut sinks: Vec<Box<dyn Sink>> = Vec::new();
         sinks.extend(self.shelf().map(|shelf| Box::new(Recorder::new(shelf)) as _));
         if let Some(store) = &self.store {

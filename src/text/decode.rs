@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Over a hundred times a plan that lists 80 channels one by one.
 const LARGEST_BYTES: usize = 1 << 20;
@@ -13,6 +13,20 @@ const LARGEST_BYTES: usize = 1 << 20;
 /// Reads a small text file that a person may have saved. Its lines end in `\n` whatever they ended in.
 pub fn read_text(path: &Path) -> Result<String> {
     Ok(SavedText::read(path)?.text)
+}
+
+/// Reads a file of measurements. Only its ASCII matters, so it may be in any code page, or hold binary messages too.
+pub fn read_data(path: &Path, largest_bytes: usize) -> Result<String> {
+    let too_large = || format!("it is larger than {} MiB, the limit for such a file; split it", largest_bytes >> 20);
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    ensure!(file.metadata()?.len() <= largest_bytes as u64, too_large());
+    ensure!(file.take(largest_bytes as u64 + 1).read_to_end(&mut bytes)? <= largest_bytes, too_large());
+    ensure!(
+        !bytes.starts_with(b"PK\x03\x04"),
+        "it is a workbook or another zipped file; unpack it, or save it as text"
+    );
+    let usual = if str::from_utf8(&bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    Ok(wide_encoding(&bytes).unwrap_or(usual).decode(&bytes).0.trim_end_matches('\u{1a}').into())
 }
 
 /// A file's text, and what is needed to save it again without harm.

@@ -13,10 +13,12 @@ pub enum Tab {
     Findings,
     Occupancy,
     Status,
+    Sets,
 }
 
 impl Tab {
-    pub const ALL: [Self; 6] = [Self::Band, Self::Channels, Self::Meter, Self::Findings, Self::Occupancy, Self::Status];
+    pub const ALL: [Self; 7] =
+        [Self::Band, Self::Channels, Self::Meter, Self::Findings, Self::Occupancy, Self::Status, Self::Sets];
 }
 
 /// A number is a count of steps, and its sign their direction: right, down, later, more.
@@ -44,6 +46,12 @@ pub enum Action {
     PlayAgain,
     CatchUp,
     Decide(Decision),
+    /// Chooses the transmitter with this id.
+    ChooseSet(u64),
+    NameSet,
+    /// Marks a transmitter to compare others with; on one of those, merges the two.
+    MergeSets,
+    SplitSet,
     NextMode,
     NextSquelch,
     Volume(isize),
@@ -81,7 +89,7 @@ pub fn action_of(key: KeyEvent) -> Option<Action> {
         Char('q') => Quit,
         Char('?') | KeyCode::F(1) => Help,
         KeyCode::Esc => Back,
-        Char(digit @ '1'..='6') => Show(Tab::ALL[digit as usize - '1' as usize]),
+        Char(digit @ '1'..='7') => Show(Tab::ALL[digit as usize - '1' as usize]),
         KeyCode::Tab => StepTab(1),
         KeyCode::BackTab => StepTab(-1),
         KeyCode::Left if shifted => Pan(-1),
@@ -110,6 +118,9 @@ pub fn action_of(key: KeyEvent) -> Option<Action> {
         Char('R') => CatchUp,
         Char('y') => Decide(Decision::Confirmed),
         Char('d') => Decide(Decision::Dismissed),
+        Char('e') => NameSet,
+        Char('M') => MergeSets,
+        Char('S') => SplitSet,
         Char('m') => NextMode,
         Char('u') => NextSquelch,
         Char('v') => Volume(-1),

@@ -172,7 +172,7 @@ fn indexed(color: Color) -> Color {
 
 fn plain(character: char) -> char {
     match character {
-        '─' | '╌' | '▔' | '–' => '-',
+        '─' | '╌' | '▔' | '–' | '−' => '-',
         '━' => '=',
         '│' | '┃' | '┊' | '╵' | '▏' | '▎' | '▍' => '|',
         '╭' | '╮' | '╰' | '╯' | '┬' | '┴' | '┣' | '┫' | '┤' | '±' => '+',
@@ -189,6 +189,9 @@ fn plain(character: char) -> char {
         '●' | '★' => '*',
         '♪' => '~',
         'µ' => 'u',
+        '“' | '”' => '"',
+        // Braille, in which traces are drawn.
+        '\u{2800}'..='\u{28ff}' => '*',
         _ => '?',
     }
 }

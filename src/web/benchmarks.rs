@@ -129,7 +129,8 @@ fn a_day_of_input_with_a_visitor() {
     let mut station = Station::open_for(audience, &flags.station, &ProductArgs::default()).unwrap();
     let mut pipeline = Pipeline::new(Box::new(day), Judge::new(&RuleArgs::default()).unwrap(), Arc::default()).unwrap();
     let (page, address) = serve(station.archive().unwrap());
-    station.sinks().unwrap().into_iter().chain([page.sink()]).for_each(|sink| pipeline.add_sink(sink));
+    station.equip(&mut pipeline).unwrap();
+    pipeline.add_sink(page.sink());
     let (mut socket, _) =
         tungstenite::client(format!("ws://{address}/api/live"), TcpStream::connect(address).unwrap()).unwrap();
     let window =

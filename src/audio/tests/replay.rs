@@ -26,7 +26,15 @@ fn record(scene: &Scene, duration_s: f64) -> Shelf {
         if frames % 8 == 0 {
             ongoing = analyzer.ongoing().iter().map(|emission| judge.judge(emission, None)).collect();
         }
-        recorder.frame(&View { analyzer: &analyzer, judge: &judge, tuning: &tuning, ongoing: &ongoing }).unwrap();
+        recorder
+            .frame(&View {
+                analyzer: &analyzer,
+                judge: &judge,
+                tuning: &tuning,
+                route: &Default::default(),
+                ongoing: &ongoing,
+            })
+            .unwrap();
     });
     shelf
 }

@@ -52,7 +52,7 @@ impl Survey {
     ) -> Result<Self> {
         let mut pipeline = Pipeline::new(source, judge, Arc::default())?;
         let mut station = Station::open_for(audience, station, &ProductArgs::default())?;
-        station.sinks()?.into_iter().for_each(|sink| pipeline.add_sink(sink));
+        station.equip(&mut pipeline)?;
         pipeline.add_sink(Box::new(Marker(playback.clone())));
         let remote = pipeline.remote();
         let run = std::thread::spawn(move || {

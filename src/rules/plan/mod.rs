@@ -205,7 +205,7 @@ impl Plan {
             .min_by(|a, b| distance_hz(a).total_cmp(&distance_hz(b)))
     }
 
-    pub(super) fn slot(&self, frequency_hz: f64) -> Option<&Slot> {
+    pub fn slot(&self, frequency_hz: f64) -> Option<&Slot> {
         self.slot_at(frequency_hz).map(|index| &self.slots[index])
     }
 

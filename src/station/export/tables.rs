@@ -15,7 +15,7 @@ use crate::text::quantity::rounded;
 const TRANSMISSION_COLUMNS: &str = "station run id start_utc start_s end_s duration_s channel label frequency_hz \
     frequency_uncertainty_hz mode confidence power_dbfs pep_dbfs snr_db deviation_hz am_depth bandwidth_hz ctcss_hz \
     dcs power_dbm s_units field_dbuv_m erp_w erp_at_least_w erp_uncertainty_db overload unfinished verdict findings \
-    messages clip input speech co_channel carrier_found data_kind review reviews";
+    messages clip input speech co_channel carrier_found data_kind review reviews transmitter_id latitude longitude";
 const OCCUPANCY_COLUMNS: &str = "station run start_utc start_s step_s channel label frequency_hz excluded \
     observed_s occupied_s occupancy noise_dbfs";
 

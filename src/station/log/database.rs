@@ -9,7 +9,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 pub const FILE_NAME: &str = "cbmon.sqlite";
 /// Entry `n` takes a log from schema version `n` to `n + 1`. One that was released is never edited.
-const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql"), include_str!("schema-3.sql")];
 /// "CBmn", so that another program's database is never taken for a log.
 const APPLICATION_ID: i64 = 0x4342_6d6e;
 /// Another monitor that shares the folder holds the lock for milliseconds.
@@ -51,9 +51,22 @@ pub fn open_for_reading(folder: &Path) -> Result<Connection> {
     if version == MIGRATIONS.len() {
         return Ok(connection);
     }
-    drop(connection);
-    open_for_writing(folder).context("it is from an older cbmon, and must be writable to be upgraded")?;
+    connection.execute_batch("COMMIT")?;
+    if rustix::fs::access(&path, rustix::fs::Access::WRITE_OK).is_err() || open_for_writing(folder).is_err() {
+        return upgraded_copy(&connection)
+            .context("it is from an older cbmon, and neither it nor a copy can be upgraded");
+    }
     Ok(open("")?.0)
+}
+
+/// For an old log that cannot be written, as on an evidence disk. The copy goes with its connection.
+fn upgraded_copy(old: &Connection) -> Result<Connection> {
+    let file = tempfile::NamedTempFile::new()?;
+    old.execute("VACUUM INTO ?", [file.path().to_string_lossy()])?;
+    let mut copy = Connection::open(file.path())?;
+    migrate(&mut copy, MIGRATIONS)?;
+    copy.execute_batch("PRAGMA query_only = 1; BEGIN")?;
+    Ok(copy)
 }
 
 /// Whether an error may pass by itself, as a full disk or another program's lock does.
@@ -118,6 +131,17 @@ fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_old_log_that_cannot_be_written_is_read_from_a_copy() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let fixture = include_str!("../../../tests/e2e/station/log-version-1.sql");
+        Connection::open(file.path()).unwrap().execute_batch(fixture).unwrap();
+        let old = Connection::open_with_flags(file.path(), OpenFlags::SQLITE_OPEN_READ_ONLY).unwrap();
+        let sql = "SELECT label FROM transmissions WHERE transmitter_id IS NULL";
+        assert_eq!(upgraded_copy(&old).unwrap().query_row(sql, [], |row| row.get(0)), Ok("19A".to_owned()));
+        assert_eq!(schema_version(&old, MIGRATIONS).unwrap(), 1);
+    }
 
     #[test]
     fn migrations_keep_the_data_and_apply_wholly_or_not_at_all() {

@@ -15,6 +15,7 @@ mod sink;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod tracing;
 mod writer;
 
 pub use minutes::MINUTE_S;
@@ -23,4 +24,5 @@ pub use replace::SAME_STATION_HZ;
 pub use reviews::{Decision, Review, Ruling, decide, is_confirmed, reviews, with_reviews};
 pub use sink::LogSink;
 pub use timeline::{Entry, ReviewState, Search};
+pub use tracing::{Choice, Edit, LONGEST_NAME, LoggedOver, LoggedTransmitter, edit, roster};
 pub use writer::{SharedWriter, Writer};

@@ -32,6 +32,14 @@ impl Log {
         Ok(Self { folder, connection })
     }
 
+    /// A log that is named twice is opened once.
+    pub fn open_all(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        let mut logs = paths.iter().map(|path| Self::open(path)).collect::<Result<Vec<_>>>()?;
+        let mut seen = std::collections::BTreeSet::new();
+        logs.retain(|log| seen.insert(log.folder.join(".").canonicalize().unwrap_or(log.folder.clone())));
+        Ok(logs)
+    }
+
     /// The runs that still have something in the log: by their inputs' time, and then those with no clock.
     pub fn runs(&self) -> Result<Vec<Run<'_>>> {
         let mut ids = self.connection.prepare(

@@ -18,7 +18,8 @@ pub struct Table {
 pub const TRANSMISSIONS: Table = Table {
     name: "transmissions",
     fields: "start_s, end_s, start_utc, channel, label, frequency_hz, mode, confidence, power_dbfs, pep_dbfs, snr_db, \
-             deviation_hz, am_depth, bandwidth_hz, ctcss_hz, dcs, power_dbm, field_dbuv_m, erp_w, overload",
+             deviation_hz, am_depth, bandwidth_hz, ctcss_hz, dcs, power_dbm, field_dbuv_m, erp_w, overload, \
+             transmitter_id, latitude, longitude",
 };
 const FINDINGS: Table =
     Table { name: "findings", fields: "kind, verdict, measured, \"limit\", uncertainty, unit, rule, message" };
@@ -90,6 +91,7 @@ pub fn insert_transmission(connection: &Connection, keys: Keys<'_>, transmission
     let mut fields = fields_of(transmission)?;
     fields.retain(|name, _| name != "id" && name != "findings");
     let id = TRANSMISSIONS.insert(connection, keys, fields)?;
+    super::tracing::store_marks(connection, id, transmission)?;
     for finding in &transmission.findings {
         FINDINGS.insert(connection, &[("transmission", Some(id))], fields_of(finding)?)?;
     }

@@ -3,12 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use cbmon_calib::Position;
 use cbmon_dsp::Mode;
 use jiff::Timestamp;
 
 use super::levels::SlotLevel;
+use super::tracing::Trace;
 use super::writer::{Record, Writer};
 use crate::event::{Event, Gap, Setup};
+use crate::gps::Fix;
 use crate::rules::{Account, Judge, RuleArgs, Transmission};
 use crate::source::{InputInfo, InputKind, Tuning, utc_at};
 
@@ -59,6 +62,12 @@ impl SimulatedRun {
         let transmission = Transmission { id: self.next_id, start_utc, ..transmission };
         self.next_id += 1;
         self.push(Record::Reached(transmission.end_s)).push(Record::Event(Event::Transmission(transmission.into())))
+    }
+
+    /// The receiver passes a place, and reads a level of the over that is heard next.
+    pub fn pass(&mut self, time_s: f64, position: Position, level_dbfs: f64) -> &mut Self {
+        let levels = Trace::Levels(self.next_id, vec![(time_s, level_dbfs)]);
+        self.push(Record::Trace(Trace::Fixes(vec![Fix { time_s, position, joined: true }]))).push(Record::Trace(levels))
     }
 
     pub fn checkpoint(&mut self, now_s: f64) -> &mut Self {

@@ -8,6 +8,7 @@ use jiff::Timestamp;
 
 use super::levels::LevelMeter;
 use super::minutes::MINUTE_S;
+use super::tracing::{Trace, Trail};
 use super::writer::{Record, SharedWriter};
 use crate::event::{Event, Gap, Setup};
 use crate::pipeline::{Sink, View};
@@ -62,6 +63,7 @@ impl Sink for LogSink {
             frames: 0,
             minute: 0,
             meter: LevelMeter::default(),
+            trail: Trail::default(),
             checkpoint: Instant::now(),
             unfinished: Vec::new(),
             unlogged_since_s: None,
@@ -78,6 +80,8 @@ impl Sink for LogSink {
     fn stretch_ended(&mut self, view: &View<'_>) -> Result<()> {
         if let Some(feed) = self.feed.as_mut().filter(|feed| feed.in_stretch) {
             feed.now_s = view.analyzer.now_s();
+            let fixes = feed.trail.stretch_ended(view);
+            feed.send_traces(fixes);
             feed.checkpoint(view);
             feed.in_stretch = false;
         }
@@ -109,6 +113,7 @@ struct Feed {
     frames: u64,
     minute: i64,
     meter: LevelMeter,
+    trail: Trail,
     checkpoint: Instant,
     /// The ids of the transmissions that are in the log as unfinished.
     unfinished: Vec<u64>,
@@ -133,6 +138,12 @@ impl Feed {
             self.meter.add(view);
         }
         self.frames += 1;
+        let traces = self.trail.frame(view);
+        self.send_traces(traces);
+    }
+
+    fn send_traces(&mut self, traces: impl IntoIterator<Item = Trace>) {
+        traces.into_iter().for_each(|trace| self.send(vec![Record::Trace(trace)]));
     }
 
     fn checkpoint(&mut self, view: &View<'_>) {
@@ -169,7 +180,8 @@ impl Feed {
             }
             Event::Transmission(transmission) => {
                 self.unfinished.retain(|&id| id != transmission.id);
-                self.send(vec![Record::Reached(self.now_s), record]);
+                let levels = self.trail.ended(transmission).map(Record::Trace);
+                self.send([Record::Reached(self.now_s), record].into_iter().chain(levels).collect());
             }
             Event::Artefact(_) | Event::Gap(_) => self.send(vec![record]),
         }

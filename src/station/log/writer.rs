@@ -14,9 +14,10 @@ use super::levels::SlotLevel;
 use super::minutes::{Stale, store_levels};
 use super::place::{Files, check_writable};
 use super::replace::{Newcomer, forget_gap, forget_other_rates};
+use super::tracing::Trace;
 use super::{database, rows};
 use crate::event::{Event, Setup};
-use crate::rules::{Plan, Transmission};
+use crate::rules::{Plan, PowerRule, Transmission};
 use crate::source::Tuning;
 use crate::station::health::Health;
 use crate::station::period::unix_s;
@@ -50,6 +51,7 @@ pub enum Record {
     /// What was logged as unfinished proved to be no transmission of its own.
     Withdrawn(u64),
     Event(Event),
+    Trace(Trace),
     Notice(String, Timestamp),
 }
 
@@ -204,7 +206,7 @@ impl Cursor {
         let is_repeat = connection.prepare("SELECT 1 FROM runs WHERE fingerprint = ?")?.exists([&input.fingerprint])?;
         let mut insert = connection.prepare(
             "INSERT INTO runs (started_utc, version, station, input, device, plan, sample_rate_hz, fingerprint,
-             origin_s, setup) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+             origin_s, setup, power_rule) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         )?;
         let run = insert.insert(params![
             format!("{at:.0}"),
@@ -217,6 +219,7 @@ impl Cursor {
             input.fingerprint,
             input.start_utc.map(unix_s),
             serde_json::to_string(setup)?,
+            serde_json::to_string(&PowerRule::of(plan))?,
         ])?;
         let mut insert = connection.prepare("INSERT INTO slots VALUES (?, ?, ?, ?, ?, ?)")?;
         for (index, slot) in (0i64..).zip(&plan.slots) {
@@ -281,6 +284,7 @@ impl Cursor {
                 let values = params![format!("{:.0}", Timestamp::now()), serde_json::to_string(summary)?, run];
                 execute("UPDATE runs SET ended_utc = ?, summary = ? WHERE id = ?", values)?;
             }
+            Record::Trace(trace) => trace.store(connection, run)?,
             Record::Notice(text, at) => {
                 execute("INSERT INTO notices VALUES (?, ?, ?)", params![run, format!("{at:.0}"), text])?;
             }

@@ -19,9 +19,10 @@ const MOST_NAMES: usize = 8;
 
 pub fn conditions(survey: &Survey<'_>) -> Result<Html> {
     Ok(html!(
-        "<h3>Observed time and gaps</h3>{}<h3>Set-up and uncertainty</h3>{}{}",
+        "<h3>Observed time and gaps</h3>{}<h3>Set-up and uncertainty</h3>{}{}{}",
         gaps(survey),
         setups(survey)?,
+        super::interference::interference(survey)?,
         notes(survey)?
     ))
 }

@@ -5,6 +5,9 @@ mod conditions;
 mod exhibit;
 mod findings;
 mod html;
+mod interference;
+mod key_ups;
+mod map;
 mod page;
 mod phrases;
 mod reviews;
@@ -12,10 +15,11 @@ mod summary;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod transmitters;
 mod usage;
 mod waterfall;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -23,8 +27,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::health::lock;
+pub use map::map_svg;
+
+use super::hunt::Scope;
 use super::log::Log;
 use super::period::Period;
+use crate::gps::TrackFile;
 use crate::pipeline::Sink;
 use crate::text::page::tell;
 use crate::text::words::size;
@@ -39,26 +47,28 @@ pub struct Options {
     pub with_audio: bool,
 }
 
-/// What a report that `analyze` writes has of its own.
+/// What one way of asking for a report has of its own.
 struct Extras<'a> {
     /// The runs to cover, if not all.
     runs: Option<&'a [i64]>,
     waterfalls: Option<Html>,
     clips_are_kept: bool,
+    /// A track that was given afterwards.
+    track: Option<TrackFile>,
 }
 
 /// Writes a report on the logs in `folders`.
-pub fn report(folders: &[PathBuf], options: &Options, output: &Path) -> Result<()> {
+pub fn report(folders: &[PathBuf], options: &Options, track: Option<TrackFile>, output: &Path) -> Result<()> {
     check_output(output)?;
-    let mut logs = folders.iter().map(|folder| Log::open(folder)).collect::<Result<Vec<_>>>()?;
-    let mut seen = BTreeSet::new();
-    logs.retain(|log| seen.insert(log.folder.join(".").canonicalize().unwrap_or(log.folder.clone())));
-    save(&compose(&logs, options, &Extras { runs: None, waterfalls: None, clips_are_kept: true })?, output)
+    let extras = Extras { runs: None, waterfalls: None, clips_are_kept: true, track };
+    save(&compose(&Log::open_all(folders)?, options, &extras)?, output)
 }
 
 /// The report on one log, for a download.
 pub fn text(log: Log, options: &Options) -> Result<String> {
-    Ok(compose(&[log], options, &Extras { runs: None, waterfalls: None, clips_are_kept: true })?.as_str().into())
+    Ok(compose(&[log], options, &Extras { runs: None, waterfalls: None, clips_are_kept: true, track: None })?
+        .as_str()
+        .into())
 }
 
 /// `analyze --report`.
@@ -84,7 +94,7 @@ impl DirectReport {
         });
         let waterfalls = Some(figures.into_iter().chain(more).collect());
         let options = Options { period: Period::ALL, title: None, with_audio };
-        let extras = Extras { runs: Some(runs), waterfalls, clips_are_kept };
+        let extras = Extras { runs: Some(runs), waterfalls, clips_are_kept, track: None };
         save(&compose(&[Log::open(folder)?], &options, &extras)?, &self.output)
     }
 }
@@ -100,7 +110,9 @@ fn compose(logs: &[Log], options: &Options, extras: &Extras<'_>) -> Result<Html>
         let [from, to] = [time_s.start, time_s.end].map(|time_s| Clock::Utc.second(time_s));
         bail!("nothing was observed in that period: the log runs from {from} to {to} UTC");
     }
-    page::page(&surveys, options, extras, undated_runs)
+    let mut scope = Scope::new(logs, &options.period, extras.runs)?;
+    scope.follow(extras.track.as_ref())?;
+    page::page(&surveys, &scope, options, extras, undated_runs)
 }
 
 /// One for each station, and another for its recordings that have no clock. Also counts those that were left out.

@@ -12,10 +12,12 @@ use super::phrases::{Clock, kind_title, list, megahertz, verdict_title};
 use super::reviews::Reviews;
 use super::summary::summary;
 use super::survey::{Survey, hull};
+use super::transmitters::Transmitters;
 use super::usage::usage;
 use super::{Extras, Options};
 use crate::audio::AUDIO_RATE_HZ;
 use crate::rules::Kind;
+use crate::station::hunt::Scope;
 use crate::text::words::{counted, duration, thousands};
 
 const DEFAULT_TITLE: &str = "CB band monitoring report";
@@ -53,10 +55,17 @@ const TERMS: [(&str, &str); 8] = [
     ),
 ];
 
-pub fn page(surveys: &[Survey<'_>], options: &Options, extras: &Extras, undated_runs: u64) -> Result<Html> {
+pub fn page(
+    surveys: &[Survey<'_>],
+    scope: &Scope<'_>,
+    options: &Options,
+    extras: &Extras,
+    undated_runs: u64,
+) -> Result<Html> {
     let findings = Findings::gather(surveys)?;
     let reviews = Reviews::gather(surveys)?;
-    let summary = summary(surveys, &findings, reviews.in_short(), undated_runs)?;
+    let transmitters = Transmitters::gather(scope)?;
+    let summary = summary(surveys, &findings, reviews.in_short(), transmitters.lead(), undated_runs)?;
     let mut sections = vec![("summary".to_owned(), "Summary".to_owned(), summary)];
     sections.extend(extras.waterfalls.clone().map(|waterfalls| ("waterfall".into(), "Waterfall".into(), waterfalls)));
     let title = |topic: &str, survey: &Survey<'_>| {
@@ -65,6 +74,7 @@ pub fn page(surveys: &[Survey<'_>], options: &Options, extras: &Extras, undated_
     for (index, survey) in surveys.iter().enumerate() {
         sections.push((format!("station-{index}"), title("Use of the band", survey), usage(index, survey, &findings)?));
     }
+    sections.extend(transmitters.section()?.map(|section| ("transmitters".into(), "Transmitters".into(), section)));
     sections.push(("findings".into(), "Findings".into(), findings_section(surveys, &findings, options, extras)?));
     sections.extend(reviews.section().map(|section| ("review".into(), "Review".into(), section)));
     for (index, survey) in surveys.iter().enumerate() {

@@ -15,7 +15,13 @@ use crate::text::words::{counted, duration, thousands};
 /// How many channels a sentence names.
 const FEW: usize = 3;
 
-pub fn summary(surveys: &[Survey<'_>], findings: &Findings, review: Option<Html>, undated_runs: u64) -> Result<Html> {
+pub fn summary(
+    surveys: &[Survey<'_>],
+    findings: &Findings,
+    review: Option<Html>,
+    transmitters: Option<Html>,
+    undated_runs: u64,
+) -> Result<Html> {
     let transmissions: u64 = surveys.iter().map(Survey::transmissions).sum();
     let observed_s: f64 = surveys.iter().map(Survey::total_observed_s).sum();
     let [violations, suspects] =
@@ -35,12 +41,13 @@ pub fn summary(surveys: &[Survey<'_>], findings: &Findings, review: Option<Html>
     };
     let limits: Html = limits(surveys, undated_runs)?.iter().map(|limit| html!("<li>{}</li>", limit)).collect();
     Ok(html!(
-        "<p class=lead>{}</p>{}<div class=tiles>{}{}</div>{}{}<h3>Bear in mind</h3><ul>{}</ul>\n",
+        "<p class=lead>{}</p>{}<div class=tiles>{}{}</div>{}{}{}<h3>Bear in mind</h3><ul>{}</ul>\n",
         headline(transmissions, violations, suspects),
         review,
         tiles.into_iter().collect::<Html>(),
         band,
         breaches(findings),
+        transmitters,
         match surveys {
             [survey] => html!("<h3>Use of the band</h3><p>{}</p>", band_in_words(survey)),
             _ => stations(surveys, findings),

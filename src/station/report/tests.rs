@@ -9,7 +9,7 @@ use crate::station::log::simulated::{START_UTC, SimulatedRun, over};
 use crate::station::period::{DAY_S, unix_s};
 
 const HOUR_S: f64 = 3600.0;
-const ALL_RUNS: Extras<'_> = Extras { runs: None, waterfalls: None, clips_are_kept: true };
+const ALL_RUNS: Extras<'_> = Extras { runs: None, waterfalls: None, clips_are_kept: true, track: None };
 
 fn midnight_s() -> f64 {
     unix_s(START_UTC.parse().unwrap())
@@ -88,7 +88,7 @@ fn month() {
 
     let options = Options { period: Period(midnight_s()..midnight_s() + 30.0 * DAY_S), title: None, with_audio: true };
     let (output, started) = (folder.join("month.html"), Instant::now());
-    report(&[folder], &options, &output).unwrap();
+    report(&[folder], &options, None, &output).unwrap();
     println!("{:.1} s, {}", started.elapsed().as_secs_f64(), size(output.metadata().unwrap().len()));
 }
 

@@ -28,6 +28,7 @@ impl App {
             Action::Show(tab) => self.show(tab),
             Action::StepTab(steps) => self.show(cycled(&Tab::ALL, self.tab, steps)),
             Action::Across(steps) if self.tab == Tab::Channels => self.step_slot(steps * self.drawn.grid_rows as isize),
+            Action::Across(steps) if self.tab == Tab::Sets => self.sets.step_over(steps),
             Action::Across(steps) => self.select(stepped(self.selected, steps, dial.spots.len())),
             Action::Down(steps) => self.down(steps),
             Action::Select(spot) => self.select(spot),
@@ -45,6 +46,8 @@ impl App {
             Action::PlayAgain => self.play_again(),
             Action::CatchUp => self.toggle_catch_up(),
             Action::Decide(decision) => self.begin_review(decision),
+            Action::ChooseSet(id) => self.sets.choose(id),
+            Action::NameSet | Action::MergeSets | Action::SplitSet => self.begin_edit(action),
             Action::NextMode => self.adjust_sound(Listening::next_mode),
             Action::NextSquelch => self.adjust_sound(Listening::next_squelch),
             Action::Volume(steps) => self.adjust_sound(|listening| listening.step_volume(steps)),
@@ -100,7 +103,7 @@ impl App {
     fn back(&mut self) {
         if self.typing || (self.tab == Tab::Findings && !self.filter.search.is_empty()) {
             (self.typing, self.filter.search) = (false, String::new());
-        } else if self.notice.take().is_none() {
+        } else if self.notice.take().is_none() && self.sets.marked.take().is_none() {
             if self.tab == Tab::Band && self.frozen_row.take().is_none() {
                 self.viewport.reset();
             }
@@ -141,6 +144,7 @@ impl App {
                 self.frozen_row = Some(row.max(kept.start)).filter(|&row| row < kept.end - 1);
             }
             (_, Tab::Channels | Tab::Meter) => self.step_slot(steps),
+            (_, Tab::Sets) => self.sets.step(steps),
             (_, Tab::Findings) => {
                 let (overs, chosen) = self.listed();
                 let index = stepped(chosen, steps, overs.len());

@@ -3,6 +3,7 @@
 mod actions;
 mod replay;
 mod review;
+mod sets;
 mod transport;
 
 use std::time::{Duration, Instant};
@@ -22,6 +23,7 @@ use crate::audio::{Listening, Target};
 use crate::source::Control;
 use crate::text::one_line;
 use review::{Decisions, Draft};
+use sets::Sets;
 use transport::Transport;
 
 /// Rows of 0.1 s to a line of the waterfall.
@@ -78,6 +80,7 @@ pub struct App {
     pub station: StationAccess,
     pub draft: Option<Draft>,
     pub decisions: Option<Decisions>,
+    pub sets: Sets,
     pub transport: Transport,
     pub bell: bool,
     pub notice: Option<Notice>,
@@ -116,6 +119,7 @@ impl App {
             station: StationAccess::default(),
             draft: None,
             decisions: None,
+            sets: Sets::default(),
             transport: Transport::new(args.playback.clone()),
             bell: args.bell,
             notice: None,
@@ -140,6 +144,7 @@ impl App {
         }
         self.catch_up();
         self.look_up_decisions();
+        self.look_up_sets();
         self.notice.take_if(|notice| notice.since.elapsed() > notice.reading_time());
         for text in std::mem::take(&mut self.model.unread) {
             match self.notice.as_mut().filter(|notice| notice.since.elapsed() < TOGETHER) {
@@ -183,12 +188,18 @@ impl App {
         (overs, chosen.unwrap_or(0))
     }
 
+    /// The question that keys go to, if one is open.
+    pub fn prompt(&self) -> Option<String> {
+        self.draft.as_ref().map(Draft::prompt).or_else(|| self.sets.prompt())
+    }
+
     pub fn handle(&mut self, event: &Event) {
         match event {
             Event::Key(key) if key.kind == KeyEventKind::Release => {}
             Event::Key(key) if self.draft.is_some() => self.type_note(*key),
+            Event::Key(key) if self.sets.wish.is_some() => self.type_wish(*key),
             Event::Key(key) => self.press(*key),
-            Event::Mouse(mouse) if self.draft.is_none() => self.point(*mouse),
+            Event::Mouse(mouse) if self.prompt().is_none() => self.point(*mouse),
             _ => {}
         }
     }

@@ -41,6 +41,9 @@ fn hints(app: &App) -> Vec<Hint> {
                 .chain(other)
                 .collect();
         }
+        _ if app.sets.wish.is_some() => {
+            return vec![("Enter", "do it", Action::Enter), ("Esc", "cancel", Action::Back)];
+        }
         _ if app.typing => {
             return vec![("Enter", "keep the search", Action::Show(Tab::Findings)), ("Esc", "clear it", Action::Back)];
         }
@@ -79,6 +82,16 @@ fn hints(app: &App) -> Vec<Hint> {
             ],
         ),
         Tab::Occupancy => (vec![channel, time_scale], vec![scroll, zoom]),
+        Tab::Sets => (
+            vec![
+                ("↑↓", "choose", Action::Down(1)),
+                ("←→", "over", Action::Across(1)),
+                ("e", "name", Action::NameSet),
+                ("M", if app.sets.other().is_some() { "merge" } else { "compare" }, Action::MergeSets),
+                ("S", "split", Action::SplitSet),
+            ],
+            Vec::new(),
+        ),
         Tab::Status => (vec![scroll], Vec::new()),
     };
     if app.listening.target != Target::Nothing {
@@ -106,7 +119,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let always = [("?", "help", Action::Help), ("q", "quit", Action::Quit)].map(piece);
     let room = usize::from(area.width).saturating_sub(always.iter().map(|(line, _)| line.width()).sum());
     canvas.pieces(part(area, 0, 0, room, 1), hints(app).into_iter().map(piece));
-    if !app.typing && app.draft.is_none() {
+    if !app.typing && app.prompt().is_none() {
         canvas.pieces(indented(area, room), always);
     }
 }
@@ -114,7 +127,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
 /// Lies over the last rows of `body`, so that nothing moves when it comes and goes.
 pub fn draw_notice(canvas: &mut Canvas, app: &App, body: Rect) {
     let (text, color) = match (&app.notice, &app.model.trouble) {
-        _ if app.draft.is_some() => (app.draft.iter().map(|draft| draft.prompt()).collect(), theme::ACCENT),
+        _ if app.prompt().is_some() => (app.prompt().unwrap_or_default(), theme::ACCENT),
         (Some(notice), _) => (notice.text.clone(), theme::WARNING),
         (None, Some(cause)) => {
             (format!("The radio is lost, and cbmon keeps trying to get it back: {cause}"), theme::DANGER)

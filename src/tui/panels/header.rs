@@ -11,6 +11,8 @@ use crate::tui::{theme, words};
 
 /// Below this width only the view that is shown has its name written out.
 const ALL_NAMES_WIDTH: u16 = 72;
+/// Below this the views' names leave room for the time only without the program's.
+const ROOMY_WIDTH: u16 = 88;
 
 pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     canvas.tint(area, theme::RAISED);
@@ -25,12 +27,13 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
         };
         (line, Some(Action::Show(tab)))
     });
-    let rest = canvas.pieces(area, [(Line::from(" cbmon ".bold()), None)].into_iter().chain(tabs));
+    let has_room = !(ALL_NAMES_WIDTH..ROOMY_WIDTH).contains(&area.width);
+    let rest = canvas.pieces(area, has_room.then(|| (Line::from(" cbmon ".bold()), None)).into_iter().chain(tabs));
 
     let input = &app.model.setup.input;
     let clock = words::clock(input, app.model.now.time_s);
     let with_zone = format!("{clock}{} ", if input.start_utc.is_some() { " UTC" } else { "" });
-    if let Some(clock) = [with_zone, clock].into_iter().find(|clock| clock.len() < rest.width.into()) {
+    if let Some(clock) = [with_zone, clock].into_iter().find(|clock| clock.len() <= rest.width.into()) {
         canvas.text(rest, Line::from(clock).right_aligned());
     }
 }

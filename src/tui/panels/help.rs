@@ -19,7 +19,7 @@ const COLUMNS: [&[Section]; 4] = [
         (
             "Move",
             &[
-                ("1-6 Tab", "change the view"),
+                ("1-7 Tab", "change the view"),
                 ("← → h l", "select a channel"),
                 ("a", "next active channel"),
                 ("↑ ↓ k j", "scroll; also PgUp, Home"),
@@ -74,6 +74,7 @@ const COLUMNS: [&[Section]; 4] = [
         ),
     ],
     &[
+        ("Transmitters", &[("← →", "choose one of its overs"), ("e M S", "name, compare/merge, split")]),
         (
             "Verdicts",
             &[("!", "violation: beyond doubt"), ("?", "suspect: evidence is weak"), ("i", "lawful, but worth seeing")],

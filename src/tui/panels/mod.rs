@@ -7,12 +7,14 @@ mod findings;
 mod footer;
 mod header;
 mod help;
+mod key_ups;
 mod meter;
 mod occupancy;
 mod on_air;
 mod pieces;
 mod ruler;
 mod scale;
+mod sets;
 mod spectrum;
 mod station;
 mod status;
@@ -63,6 +65,7 @@ fn draw_all(canvas: &mut Canvas, app: &App, area: Rect) {
         Tab::Meter => draw_meter(canvas, app, body),
         Tab::Findings => findings::draw_view(canvas, app, body),
         Tab::Occupancy => occupancy::draw(canvas, app, body),
+        Tab::Sets => sets::draw(canvas, app, body),
         Tab::Status => status::draw_view(canvas, app, body),
     }
     transport::draw(canvas, app, transport);

@@ -20,7 +20,7 @@ fn size() -> impl Strategy<Value = (u16, u16)> {
 
 fn step() -> impl Strategy<Value = Step> {
     use KeyCode::*;
-    let letters: Vec<_> = "123456?hjklHLa+++-0tTp smuvV*xfc/bgG,.<>[]nNé".chars().map(Char).collect();
+    let letters: Vec<_> = "1234567eMS?hjklHLa+++-0tTp smuvV*xfc/bgG,.<>[]nNé".chars().map(Char).collect();
     let others = vec![Enter, Esc, Tab, BackTab, Backspace, PageUp, PageDown, Home, End];
     let buttons = vec![MouseEventKind::Down(MouseButton::Left), MouseEventKind::ScrollUp, MouseEventKind::ScrollDown];
     prop_oneof![
@@ -62,7 +62,7 @@ proptest! {
 #[test]
 fn every_view_draws_at_every_small_height() {
     let mut bench = Bench::busy();
-    for view in ["1", "2", "3", "4", "5", "6", "?"] {
+    for view in ["1", "2", "3", "4", "5", "6", "7", "?"] {
         bench.press(view);
         for rows in 10..24 {
             bench.size = (20 + rows, rows);

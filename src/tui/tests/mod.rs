@@ -3,6 +3,7 @@
 mod any_input;
 mod behaviour;
 mod replay;
+mod sets;
 mod views;
 
 use cbmon_dsp::{Emission, Mode};

@@ -43,6 +43,9 @@
  * @property {number?} ctcss_hz
  * @property {string?} dcs
  * @property {boolean} overload
+ * @property {number?} transmitter_id
+ * @property {number?} latitude
+ * @property {number?} longitude
  * @property {Finding[]} findings
  */
 

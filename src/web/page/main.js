@@ -5,6 +5,7 @@ import { announce, begin, link, on, refreshStation } from "./link.js";
 import { commands, mountSoundBar } from "./sound/bar.js";
 import { pauseOrGoOn, skip } from "./sound/replay.js";
 import band from "./tabs/band.js";
+import hunt from "./tabs/hunt.js";
 import occupancy from "./tabs/occupancy.js";
 import station from "./tabs/station.js";
 import timeline from "./tabs/timeline.js";
@@ -22,7 +23,7 @@ import { duration, timeOfDay } from "./words.js";
  */
 
 /** @type {Tab[]} */
-const TABS = [band, timeline, occupancy, station];
+const TABS = [band, timeline, occupancy, station, hunt];
 
 /** An input whose time stands still for so long is paused, or has stalled. */
 const STANDSTILL_MS = 2500;

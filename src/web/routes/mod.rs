@@ -3,11 +3,16 @@
 mod audio;
 mod overview;
 mod transmissions;
+mod transmitters;
 
 use axum::Router;
 
 use super::app::App;
 
 pub fn all() -> Router<App> {
-    Router::new().merge(audio::routes()).merge(overview::routes()).merge(transmissions::routes())
+    Router::new()
+        .merge(audio::routes())
+        .merge(overview::routes())
+        .merge(transmissions::routes())
+        .merge(transmitters::routes())
 }

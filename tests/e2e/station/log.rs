@@ -174,6 +174,27 @@ fn a_log_of_schema_version_1_opens_and_takes_new_runs() {
 }
 
 #[test]
+fn a_log_of_schema_version_2_keeps_its_reviews_and_gains_its_stations_place() {
+    let site = Site::new();
+    std::fs::create_dir(site.path("log")).unwrap();
+    let open = || Connection::open(site.path("log/cbmon.sqlite")).unwrap();
+    let additions = "PRAGMA user_version = 2;
+        UPDATE runs SET setup = json_set(setup, '$.settings.position', json('[38.75, -9.2]'));
+        INSERT INTO reviews VALUES
+            (1, 1, 1, 'excluded_channel', 'violation', 'dismissed', 'A toy', NULL, '2026-02-01T10:00:00Z', 1.5, 3, 27195e3)";
+    let steps = [include_str!("log-version-1.sql"), include_str!("../../../src/station/log/schema-2.sql"), additions];
+    open().execute_batch(&steps.concat()).unwrap();
+    assert!(site.run(&["export", "log", "--format", "csv"]).succeeded().stdout.contains("A toy"));
+    assert!(site.logged("transmission")[0]["transmitter_id"].is_null());
+    let found = site.run(&["locate", "log", "--channel", "19A", "--json"]).succeeded().lines("location");
+    assert!(found[0]["readings"] == 1 && found[0]["conclusive"] == false, "{found:?}");
+    assert_eq!(
+        open().query_row("SELECT DISTINCT latitude, longitude FROM fixes", [], |row| row.try_into()),
+        Ok((38.75, -9.2))
+    );
+}
+
+#[test]
 fn what_is_no_log_of_ours_is_refused_and_left_alone() {
     let site = Site::with(&quiet_band(), 0.5);
     let analyze = || site.run(&["analyze", "band.sigmf-meta", "--out", "log"]);

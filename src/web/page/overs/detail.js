@@ -28,6 +28,8 @@ function measurements(over) {
     ["AM depth", over.am_depth !== null && percent(over.am_depth)],
     ["Bandwidth", over.bandwidth_hz !== null && figure(over.bandwidth_hz / 1e3, "kHz", 1)],
     ["Tone", tone(over)],
+    ["Consistent with", over.transmitter_id !== null && `transmitter ${over.transmitter_id}`],
+    ["Heard at", over.latitude !== null && `${over.latitude}, ${over.longitude}`],
     ["Receiver", over.overload && "overloaded"],
     ["Station", over.station],
     ["In the log as", keyOf(over)],
