@@ -141,8 +141,8 @@ fn show(log: &Log, Entry { run, transmission: heard, .. }: &Entry, json: bool) -
     let when = heard.start_utc.map_or(duration_text(heard.start_s), |utc| utc.strftime("%F %T UTC").to_string());
     let channel = heard.label.as_ref().map(|label| format!("channel {}, ", one_line(label))).unwrap_or_default();
     let (megahertz, mode, seconds) = (heard.frequency_hz / 1e6, mode_name(heard.mode), heard.end_s - heard.start_s);
-    let reference = page.bold(&format!("{run}-{}", heard.id));
-    let mut text = format!("{reference}  {when}  {channel}{megahertz:.4} MHz, {mode}, {seconds:.1} s\n");
+    let mut text =
+        page.bold(&format!("{run}-{}  {when}  {channel}{megahertz:.4} MHz, {mode}, {seconds:.1} s", heard.id));
     for finding in &heard.findings {
         text += &page
             .paragraph("  ", &format!("{} ({}): {}", finding.kind.name(), finding.verdict.name(), finding.message));

@@ -19,6 +19,8 @@ fn every_decision_is_kept_beside_the_verdict_also_when_the_recording_is_analysed
     let site = Site::with(&lawful_then_violation(), 7.0);
     site.analyze(&["--keep-audio"]);
     let finding = reference(&pending(&site)[0]);
+    let listed = site.run(&["review", "log"]).succeeded().stdout;
+    assert!(listed.starts_with(&format!("{finding}  2026-03-01 12:00:0")) && listed.lines().count() == 2, "{listed}");
     site.run(&["review", "log", &finding, "--audio", "heard.wav"]).succeeded();
     assert!((crate::visitor::seconds_of(&std::fs::read(site.path("heard.wav")).unwrap()) - 2.5).abs() < 0.1);
     site.run(&["review", "log", &finding, "--audio", "heard.wav"]).refused(1, &["exists"]);
@@ -42,6 +44,7 @@ fn every_decision_is_kept_beside_the_verdict_also_when_the_recording_is_analysed
     site.run(&["report", "log", "--output", "report.html"]).succeeded();
     let report = site.read("report.html");
     assert!(report.contains("confirmed none, and dismissed 1 violation") && report.contains("by Bo: x;=1 &lt;b&gt;"));
+    assert!(report.contains("Heard in it"));
 }
 
 #[test]
