@@ -113,7 +113,10 @@ impl Sink for Printer {
     }
 
     fn frame(&mut self, view: &View<'_>) -> Result<()> {
-        let now_s = view.analyzer.now_s();
+        self.reached(view.analyzer.now_s())
+    }
+
+    fn reached(&mut self, now_s: f64) -> Result<()> {
         self.progress.reached(now_s);
         let due = self.table.as_mut().map(|table| table.rows_due(now_s));
         self.print(&due.unwrap_or_default())

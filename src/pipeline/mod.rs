@@ -3,6 +3,7 @@
 
 mod analysis;
 mod intake;
+mod lanes;
 mod look_ahead;
 mod sink;
 mod tally;
@@ -14,6 +15,7 @@ use std::sync::{Arc, Mutex};
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 pub use intake::config_for;
+pub use lanes::{Ahead, Lanes};
 pub use sink::{Sink, View};
 
 use crate::event::Summary;
@@ -86,16 +88,15 @@ impl Pipeline {
         self.sinks.push(sink);
     }
 
-    /// Says where places come from, and which transmitters are known for the input's receiver. Refuses a track
-    /// that is not of this input.
-    pub fn trace(
-        &mut self,
-        gps: &mut Gps,
-        roster_for: impl FnOnce(Option<String>) -> Arc<Mutex<Roster>>,
-    ) -> anyhow::Result<()> {
-        let whereabouts = gps.during(self.source.as_ref(), Account(&self.judge).settings().position)?;
-        self.tracer = Tracer { whereabouts, roster: roster_for(self.source.info().tuning.device) };
+    /// Says where places come from. Refuses a track that is not of this input.
+    pub fn locate(&mut self, gps: &mut Gps) -> anyhow::Result<()> {
+        self.tracer.whereabouts = gps.during(self.source.as_ref(), Account(&self.judge).settings().position)?;
         Ok(())
+    }
+
+    /// Says which transmitters are known for the input's receiver.
+    pub fn trace(&mut self, roster_for: impl FnOnce(Option<String>) -> Arc<Mutex<Roster>>) {
+        self.tracer.roster = Some(roster_for(self.source.info().tuning.device));
     }
 
     pub fn remote(&self) -> Remote {

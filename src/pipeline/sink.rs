@@ -42,6 +42,11 @@ pub trait Sink: Send {
         Ok(())
     }
 
+    /// Takes the place of `frame` for a recording that was analysed ahead of its turn.
+    fn reached(&mut self, _now_s: f64) -> anyhow::Result<()> {
+        Ok(())
+    }
+
     /// The analyzer of `view` has seen its last frame; its last events follow.
     fn stretch_ended(&mut self, _view: &View<'_>) -> anyhow::Result<()> {
         Ok(())

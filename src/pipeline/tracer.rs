@@ -14,10 +14,16 @@ use crate::transmitters::{Roster, Sighting};
 /// Sets that go beyond the plan's channels keep to this raster.
 const RASTER_HZ: f64 = 5e3;
 
-#[derive(Default)]
 pub struct Tracer {
-    pub roster: Arc<Mutex<Roster>>,
+    /// Without one, overs keep their sightings for `identify`.
+    pub roster: Option<Arc<Mutex<Roster>>>,
     pub whereabouts: Whereabouts,
+}
+
+impl Default for Tracer {
+    fn default() -> Self {
+        Self { roster: Some(Arc::default()), whereabouts: Whereabouts::default() }
+    }
 }
 
 impl Tracer {
@@ -43,6 +49,13 @@ impl Tracer {
             slot.map_or((emission.frequency_hz / RASTER_HZ).round() * RASTER_HZ, |slot| slot.frequency_hz),
             tuning.ppm_applied.or(judge.ppm()).unwrap_or(0.0),
         );
-        (over.transmitter_id, over.sighting) = lock(&self.roster).assign(sighting).unzip();
+        over.sighting = Some(Arc::new(sighting));
+        self.roster.iter().for_each(|roster| identify(over, roster));
     }
+}
+
+/// Gives an over the transmitter that its sighting is consistent with.
+pub fn identify(over: &mut Transmission, roster: &Mutex<Roster>) {
+    let assigned = over.sighting.take().and_then(|sighting| lock(roster).assign(Arc::unwrap_or_clone(sighting)));
+    (over.transmitter_id, over.sighting) = assigned.unzip();
 }

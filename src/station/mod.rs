@@ -164,16 +164,31 @@ impl Station {
 
     /// Gives a pipeline the receiver's places, the known transmitters and the station's sinks.
     pub fn equip(&mut self, pipeline: &mut Pipeline) -> Result<()> {
-        pipeline.trace(&mut self.gps, |device| {
-            let logged =
-                self.store.as_ref().map(|store| Arc::new(Mutex::new(log::roster(&store.folder, device.as_deref()))));
-            let last = self.roster.take().filter(|last| last.0 == device).map(|last| last.1);
-            let roster = logged.or(last).unwrap_or_default();
-            lock(&roster).restart();
-            Arc::clone(&self.roster.insert((device, roster)).1)
-        })?;
+        self.locate(pipeline)?;
+        pipeline.trace(|device| self.roster(device));
         self.sinks()?.into_iter().for_each(|sink| pipeline.add_sink(sink));
         Ok(())
+    }
+
+    pub fn locate(&mut self, pipeline: &mut Pipeline) -> Result<()> {
+        pipeline.locate(&mut self.gps)
+    }
+
+    /// The transmitters that are known for the next input's receiver.
+    pub fn roster(&mut self, device: Option<String>) -> Arc<Mutex<Roster>> {
+        let logged =
+            self.store.as_ref().map(|store| Arc::new(Mutex::new(log::roster(&store.folder, device.as_deref()))));
+        let last = self.roster.take().filter(|last| last.0 == device).map(|last| last.1);
+        let roster = logged.or(last).unwrap_or_default();
+        lock(&roster).restart();
+        Arc::clone(&self.roster.insert((device, roster)).1)
+    }
+
+    /// Whether it keeps nothing and tells nobody, and so has no use for sinks.
+    pub fn is_idle(&self) -> bool {
+        let Self { store, vitals, shelf, handoff, mqtt, hook, report, annotations, .. } = self;
+        let keeps = store.is_some() || shelf.is_some() || report.is_some() || annotations.is_some();
+        !(keeps || vitals.is_some() || handoff.is_some() || mqtt.is_some() || hook.is_some())
     }
 
     /// The sinks for one input. They run before anything is printed.

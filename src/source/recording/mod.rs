@@ -71,6 +71,11 @@ impl Recording {
         }
     }
 
+    /// False for a pipe, which may keep its reader waiting.
+    pub fn is_file(&self) -> bool {
+        self.location.path != Path::new(feed::STANDARD_INPUT) && self.location.path.is_file()
+    }
+
     /// Waits for the first bytes of a pipe until they come or `stop` is set.
     pub fn open(&self, args: &RecordingArgs, stop: &Arc<AtomicBool>) -> Result<Box<dyn Source>> {
         Ok(Box::new(self.reader(args, stop).with_context(|| spoken_name(&self.name()).to_owned())?))

@@ -146,3 +146,20 @@ fn a_gap_whose_times_are_rounded_leaves_the_duration_exact() {
     let outcome = run(cbmon().args(["analyze", "--json"]).arg(folder.path().join("band"))).succeeded();
     assert_eq!(outcome.lines("summary")[0]["duration_s"], 0.5);
 }
+
+#[test]
+fn a_folder_gives_the_same_output_however_many_are_analysed_at_once() {
+    let folder = tempdir().unwrap();
+    // The first is the last to be done.
+    for (name, seconds) in [("a", 9.0), ("b", DURATION_S), ("d", 0.2), ("e", DURATION_S)] {
+        write_cf32(&scene(), seconds, &folder.path().join(format!("{name}_{NAMED}")));
+    }
+    fs::write(folder.path().join("c.sigmf-meta"), "{").unwrap();
+    write_cf32(&scene(), 0.2, &folder.path().join("c_145M_96k.cf32"));
+    for flags in [".", ". --json"] {
+        let [one, many] = [1, 4].map(|jobs| analyze(folder.path(), &format!("{flags} --jobs {jobs}")));
+        assert_eq!((&one.stdout, &one.stderr), (&many.stdout, &many.stderr));
+        assert_eq!(many.stdout.matches("is on the excluded channel").count(), 3, "{}", many.stdout);
+        many.refused(1, &["2 of 6 recordings", "145 MHz"]);
+    }
+}
