@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::rules::{Plan, Transmission};
 use crate::text::one_line;
+use crate::text::units::Megahertz;
 
 pub const SPACING_HZ: f64 = 10e3;
 
@@ -26,7 +27,7 @@ pub struct Spot {
 impl Spot {
     /// `19`, or the frequency where there is no channel.
     pub fn short_name(&self) -> String {
-        if self.usage == Use::Outside { format!("{:.3}", self.frequency_hz / 1e6) } else { self.label.clone() }
+        if self.usage == Use::Outside { format!("{:.3}", Megahertz(self.frequency_hz)) } else { self.label.clone() }
     }
 
     pub fn name(&self) -> String {

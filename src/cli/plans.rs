@@ -5,8 +5,9 @@ use std::io::Write as _;
 
 use anyhow::Result;
 
-use crate::rules::{BUILT_IN_PLANS, Kind, Plan, megahertz, mode_list, power_limits};
+use crate::rules::{BUILT_IN_PLANS, Kind, Plan, mode_list, power_limits};
 use crate::text::printable;
+use crate::text::units::Megahertz;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,7 +50,7 @@ fn details(plan: &Plan) -> Result<String> {
     let mut text = format!("{}: {}\n\nLimits\n", plan.name, plan.title);
     let limits = &plan.limits;
     let bands =
-        plan.bands_hz.iter().map(|band| format!("{} to {} MHz", megahertz(*band.start()), megahertz(*band.end())));
+        plan.bands_hz.iter().map(|band| format!("{} to {} MHz", Megahertz(*band.start()), Megahertz(*band.end())));
     let raster = plan.other_raster.as_ref().map(|raster| {
         format!(
             "{:+} Hz is {}, which is {}lawful",
@@ -82,7 +83,7 @@ fn details(plan: &Plan) -> Result<String> {
         let modes =
             if slot.channel.is_some() { mode_list(plan.modes_at(slot.frequency_hz)) } else { "excluded".into() };
         let purpose = slot.purpose.as_deref().unwrap_or_default();
-        let row = format!("{:>7}  {:8}  {modes:22}  {purpose}", slot.label, megahertz(slot.frequency_hz));
+        let row = format!("{:>7}  {:8}  {modes:22}  {purpose}", slot.label, Megahertz(slot.frequency_hz));
         writeln!(text, "{}", row.trim_end())?;
     }
     Ok(text)

@@ -11,7 +11,8 @@ use crate::station::Archive;
 use crate::station::log::{Decision, Entry, Log, ReviewState, Ruling, Search, reviews, with_reviews};
 use crate::text::one_line;
 use crate::text::page::{Page, tell};
-use crate::text::quantity::duration_text;
+use crate::text::time::duration;
+use crate::text::units::Megahertz;
 use crate::text::words::mode_name;
 use crate::usage::BadUsage;
 
@@ -138,11 +139,11 @@ fn show(log: &Log, Entry { run, transmission: heard, .. }: &Entry, json: bool) -
         return Ok(writeln!(std::io::stdout(), "{line}")?);
     }
     let page = Page::standard_output();
-    let when = heard.start_utc.map_or(duration_text(heard.start_s), |utc| utc.strftime("%F %T UTC").to_string());
+    let when = heard.start_utc.map_or(duration(heard.start_s), |utc| utc.strftime("%F %T UTC").to_string());
     let channel = heard.label.as_ref().map(|label| format!("channel {}, ", one_line(label))).unwrap_or_default();
-    let (megahertz, mode, seconds) = (heard.frequency_hz / 1e6, mode_name(heard.mode), heard.end_s - heard.start_s);
-    let mut text =
-        page.bold(&format!("{run}-{}  {when}  {channel}{megahertz:.4} MHz, {mode}, {seconds:.1} s", heard.id));
+    let (megahertz, mode, length) =
+        (Megahertz(heard.frequency_hz), mode_name(heard.mode), duration(heard.end_s - heard.start_s));
+    let mut text = page.bold(&format!("{run}-{}  {when}  {channel}{megahertz:.4} MHz, {mode}, {length}", heard.id));
     for finding in &heard.findings {
         text += &page
             .paragraph("  ", &format!("{} ({}): {}", finding.kind.name(), finding.verdict.name(), finding.message));

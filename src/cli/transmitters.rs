@@ -11,8 +11,9 @@ use crate::station::hunt::{CONSISTENT, Dossier, Scope};
 use crate::station::log::{Edit, Log, edit};
 use crate::text::page::{Page, tell};
 use crate::text::printable;
-use crate::text::quantity::{duration_text, frequency_text};
-use crate::text::words::{counted, duration, mode_name};
+use crate::text::quantity::frequency_text;
+use crate::text::time::duration;
+use crate::text::words::{counted, mode_name};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -118,7 +119,7 @@ fn in_words(dossier: &Dossier, page: Page) -> String {
 fn over_line(row: i64, over: &Transmission) -> String {
     let start = over.start_utc.map_or(format!("{:.1} s", over.start_s), |start| start.strftime("%F %T").to_string());
     let findings: Vec<_> = over.findings.iter().map(|it| format!("{} {}", it.verdict.name(), it.kind.name())).collect();
-    let (length, frequency) = (duration_text(over.end_s - over.start_s), frequency_text(over.frequency_hz));
+    let (length, frequency) = (duration(over.end_s - over.start_s), frequency_text(over.frequency_hz));
     let line = format!(
         "  {row:>7}  {start:<19}  {length:>10}  {frequency:<14}  {:>3.0} dB  {}",
         over.snr_db,

@@ -10,7 +10,7 @@ use super::formats::{self, LARGEST_BYTES};
 use super::{Fix, Track};
 use crate::source::utc_at;
 use crate::text::decode::read_data;
-use crate::text::words::duration;
+use crate::text::time::duration;
 
 const HOUR_S: f64 = 3600.0;
 const DAY_S: f64 = 24.0 * HOUR_S;

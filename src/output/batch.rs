@@ -7,7 +7,7 @@ use super::{Printer, Role, write_result};
 use crate::event::{Counts, Summary};
 use crate::pipeline::Sink;
 use crate::text::page::Page;
-use crate::text::quantity::duration_text;
+use crate::text::time::duration;
 use crate::text::words::counted;
 
 pub struct Batch {
@@ -46,7 +46,7 @@ impl Batch {
         let total = format!(
             "{}, {} observed, {}, {}.",
             counted(self.finished, "recording"),
-            duration_text(self.observed_s),
+            duration(self.observed_s),
             counted(self.total.transmissions, "transmission"),
             findings_in_words(&self.total),
         );

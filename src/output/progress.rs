@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rustix::fs::{FileType, fstat};
 
 use crate::source::InputInfo;
-use crate::text::quantity::duration_text;
+use crate::text::time::duration;
 
 /// A run that is over sooner than this would only flash the bar.
 const SHOWN_AFTER: Duration = Duration::from_millis(500);
@@ -52,7 +52,7 @@ impl Progress {
             bar.reset_eta();
             bar
         });
-        bar.set_message(format!("of {}", duration_text(end_s - self.start_s)));
+        bar.set_message(format!("of {}", duration(end_s - self.start_s)));
         bar.set_position(position);
     }
 

@@ -9,7 +9,8 @@ use crate::source::recording::spoken_name;
 use crate::source::utc_at;
 use crate::text::page::Page;
 use crate::text::printable;
-use crate::text::quantity::duration_text;
+use crate::text::time::duration;
+use crate::text::units::Megahertz;
 use crate::text::words::{counted, mode_name};
 
 const BAR_CELLS: usize = 10;
@@ -38,7 +39,7 @@ impl Seen {
             Event::Artefact(artefact) => *self.artefacts.entry(artefact.cause.name()).or_default() += 1,
             Event::Transmission(heard) => {
                 let khz = (heard.frequency_hz / 1e3).round() as i64;
-                let place = heard.label.clone().unwrap_or_else(|| format!("{:.3} MHz", khz as f64 / 1e3));
+                let place = heard.label.clone().unwrap_or_else(|| format!("{:.3} MHz", Megahertz(khz as f64 * 1e3)));
                 for finding in &heard.findings {
                     let group = self.findings.entry((finding.verdict, finding.kind)).or_default();
                     group.count += 1;
@@ -73,12 +74,12 @@ fn listed(items: impl Iterator<Item = String>) -> String {
 
 fn overview(page: Page, summary: &Summary, seen: &Seen) -> String {
     let (input, counts) = (&summary.setup.input, &summary.counts);
-    let mut observed = duration_text(summary.observed_s);
+    let mut observed = duration(summary.observed_s);
     if let Some(utc) = utc_at(input.start_utc, input.start_s) {
         observed += &format!(" from {} UTC", utc.strftime("%F %T"));
     }
     if counts.gaps > 0 {
-        let lost = duration_text((summary.duration_s - summary.observed_s).max(0.0));
+        let lost = duration((summary.duration_s - summary.observed_s).max(0.0));
         observed += &format!("; {} of {lost} in all", counted(counts.gaps, "gap"));
     }
     let mut heard = counted(counts.transmissions, "transmission");
@@ -119,11 +120,9 @@ fn occupancy(page: Page, summary: &Summary) -> String {
 fn slot_row(page: Page, slot: &SlotOccupancy) -> String {
     let share = slot.occupancy.map_or("-".to_owned(), |share| format!("{:.1}%", share * 100.0));
     let cells = (slot.occupancy.unwrap_or(0.0) * BAR_CELLS as f64).ceil() as usize;
-    let (label, megahertz, bar) = (printable(&slot.label), slot.frequency_hz / 1e6, "#".repeat(cells));
-    // Three decimals serve the 10 kHz raster, but not the UK's, which is 1.25 kHz off it.
-    let decimals = if slot.frequency_hz % 1e3 == 0.0 { 3 } else { 5 };
-    let lead = format!("{label:>6} {megahertz:9.decimals$}  {bar:.<BAR_CELLS$} {share:>6} {:6}  ", slot.transmissions);
-    let times = slot.seconds_by_mode.iter().map(|(mode, s)| format!("{} {}", mode_name(*mode), duration_text(*s)));
+    let (label, megahertz, bar) = (printable(&slot.label), Megahertz(slot.frequency_hz), "#".repeat(cells));
+    let lead = format!("{label:>6} {megahertz:9}  {bar:.<BAR_CELLS$} {share:>6} {:6}  ", slot.transmissions);
+    let times = slot.seconds_by_mode.iter().map(|(mode, s)| format!("{} {}", mode_name(*mode), duration(*s)));
     let mut pieces: Vec<_> = times.collect();
     pieces.iter_mut().rev().skip(1).for_each(|piece| piece.push(','));
     pieces.extend(slot.excluded.then(|| "(excluded)".to_owned()));

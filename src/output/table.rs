@@ -13,7 +13,8 @@ use crate::rules::Transmission;
 use crate::source::{InputInfo, InputKind, utc_at};
 use crate::text::page::Page;
 use crate::text::printable;
-use crate::text::quantity::duration_text;
+use crate::text::time::in_column;
+use crate::text::units::{Megahertz, watts};
 use crate::text::words::mode_name;
 
 /// Transmissions are reported as they end. To list them as they began, rows wait until the
@@ -104,13 +105,7 @@ impl Table {
             None if hours > 0 => format!("{hours}:{minutes:02}:{seconds:04.1}"),
             None => format!("{minutes}:{seconds:04.1}"),
         };
-        let length = match end_s - start_s {
-            seconds @ ..999.5 if seconds >= 59.95 => format!("{seconds:.0} s"),
-            seconds @ ..999.5 => duration_text(seconds),
-            seconds @ ..59_970.0 => format!("{:.0} min", seconds / 60.0),
-            seconds => format!("{:.0} h", seconds / 3600.0),
-        };
-        format!("{start:>10} {length:>7}")
+        format!("{start:>10} {:>7}", in_column(end_s - start_s))
     }
 
     fn gap(&self, gap: &Gap) -> String {
@@ -122,7 +117,7 @@ impl Table {
             "{} {:>3} {:9.5}  {:7} {:3.0}% {:6.1} {:3.0}  ",
             self.when(heard.start_s, heard.end_s),
             printable(heard.label.as_deref().unwrap_or("-")),
-            heard.frequency_hz / 1e6,
+            Megahertz(heard.frequency_hz),
             mode_name(heard.mode),
             heard.confidence * 100.0,
             heard.power_dbfs,
@@ -149,8 +144,8 @@ fn details(heard: &Transmission) -> Vec<String> {
         heard.data_kind.map(|kind| kind.title().to_owned()),
         (heard.mode.is_voice() && heard.speech == Some(false)).then(|| "no speech".to_owned()),
         (heard.co_channel == Some(true)).then(|| "co-channel".to_owned()),
-        heard.erp_w.map(|watts| format!("{}{peak} e.r.p.", watts_text(watts))),
-        heard.erp_at_least_w.map(|watts| format!(">= {}{peak} e.r.p.", watts_text(watts))),
+        heard.erp_w.map(|erp_w| format!("{}{peak} e.r.p.", watts(erp_w))),
+        heard.erp_at_least_w.map(|erp_w| format!(">= {}{peak} e.r.p.", watts(erp_w))),
         heard.power_dbm.map(|dbm| format!("{dbm:.0} dBm{s_units}")),
         heard.field_dbuv_m.map(|field| format!("{field:.0} dBµV/m")),
         heard.deviation_hz.map(|hz| format!("dev {:.1} kHz", hz / 1e3)),
@@ -162,13 +157,4 @@ fn details(heard: &Transmission) -> Vec<String> {
         heard.transmitter_id.map(|id| format!("tx {id}")),
     ];
     details.into_iter().flatten().collect()
-}
-
-fn watts_text(watts: f64) -> String {
-    match watts {
-        ..0.995e-4 => format!("{:.1} µW", watts * 1e6),
-        ..0.0995 => format!("{:.1} mW", watts * 1e3),
-        ..0.995 => format!("{watts:.2} W"),
-        _ => format!("{watts:.1} W"),
-    }
 }

@@ -90,7 +90,7 @@ fn a_recording_is_listed_in_the_order_of_starting_and_summed_up() {
     let text: String = events.iter().map(|event| table.add(event)).collect();
     let expected = "     \
      START  LENGTH  CH       MHz  MODE    SURE   dBFS SNR  DETAILS
-    0:01.0  8.00 s  19  27.18512  FM       98%  -23.4  30  25.0 W e.r.p.,
+    0:01.0  8.00 s  19  27.18512  FM       98%  -23.4  30  25 W e.r.p.,
                        dev 1.8 kHz
             VIOLATION  The station radiates 25 W, which is more than the limit
                        of 4 W allows.
@@ -98,12 +98,12 @@ fn a_recording_is_listed_in_the_order_of_starting_and_summed_up() {
     0:09.0  2.00 s  gap, not observed: samples lost
 
 Summary of band\u{fffd}[2J.wav
-  Observed   10.0 s from 2026-03-14 23:59:50 UTC; 1 gap of 2.00 s in all
+  Observed   10 s from 2026-03-14 23:59:50 UTC; 1 gap of 2 s in all
   Heard      2 transmissions: 2 FM
   Found      1 violation, no suspect findings under plan cept
 
     CH       MHz  OCCUPANCY          OVERS  TIME BY MODE
-    19    27.185  #####.....  45.0%      2  FM 3.00 s, USB 1.50 s
+    19    27.185  #####.....  45.0%      2  FM 3 s, USB 1.5 s
   Quiet            12-18, 20-40, 15A, 19A
   Not observed     1-11, 3A, 7A, 11A
 

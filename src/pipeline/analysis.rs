@@ -65,11 +65,11 @@ impl Analysis {
     pub fn take(&mut self, message: Message) -> Result<()> {
         match message {
             Message::StretchBegins(mut config, tuning) => {
-                if tuning != self.tuning {
+                if *tuning != self.tuning {
                     self.judge.set_tuning(&tuning);
                     Account(&self.judge).warnings().iter().for_each(|text| self.notice(text));
                     self.looked_ahead &= tuning.center_hz == self.tuning.center_hz;
-                    self.tuning = tuning;
+                    self.tuning = *tuning;
                 }
                 config.first_id = self.next_id;
                 config.history_s = self.sinks.iter().map(|sink| sink.history_s()).fold(0.0, f64::max);

@@ -18,7 +18,7 @@ const BATCH_TIME: Duration = Duration::from_millis(5);
 
 /// What the first thread tells the second. A stretch is input with no gap or retune in it.
 pub enum Message {
-    StretchBegins(Config, Tuning),
+    StretchBegins(Config, Box<Tuning>),
     Frames(Vec<Frame>),
     StretchEnds { at_s: f64 },
     Gap(Gap),
@@ -161,7 +161,7 @@ impl Intake {
         match Splitter::new(&config) {
             Ok(splitter) => {
                 self.stretch = Stretch::Running(Box::new(splitter));
-                self.send(Message::StretchBegins(config, self.tuning.clone()));
+                self.send(Message::StretchBegins(config, Box::new(self.tuning.clone())));
             }
             Err(error) => {
                 self.stretch = Stretch::Elsewhere;

@@ -7,6 +7,7 @@ use super::meter::Meter;
 use super::plan::PowerOf;
 use super::scale::Correction;
 use super::{Judge, StationFile, advice, words};
+use crate::text::units::watts;
 
 /// The plan, calibration and path of a run, as the summary and the log record them.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -133,7 +134,7 @@ impl Account<'_> {
             let from = words::metres(reference.distance_m);
             lines.push((
                 "Reference",
-                format!("{} W e.r.p. from {from} read {} dBFS.", reference.erp_w, reference.level_dbfs),
+                format!("{} e.r.p. from {from} read {} dBFS.", watts(reference.erp_w), reference.level_dbfs),
             ));
         }
         lines.extend(self.0.args.alarm_level.map(|dbfs| ("Alarm level", format!("{dbfs} dBFS."))));

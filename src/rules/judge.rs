@@ -9,10 +9,10 @@ use super::consensus::{Consensus, Opinion};
 use super::meter::{Level, Meter};
 use super::power::Site;
 use super::scale::{Correction, Scale};
-use super::words::three_figures;
 use super::{DEFAULT_PLAN, Plan, RuleArgs, StationFile, Transmission};
 use crate::source::{Tuning, utc_at};
 use crate::text::quantity::rounded;
+use crate::text::units::three_figures;
 
 /// A live gain control could otherwise fill the summary.
 const MOST_TUNINGS: usize = 8;

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::meter::Meter;
 use super::plan::PowerOf;
-use super::words::three_figures;
 use super::{Finding, Kind, Plan, StationFile, Verdict};
 use crate::source::Tuning;
+use crate::text::units::{three_figures, watts};
 
 /// A plan's limits on power, which the log keeps since the plan's file may not last.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,8 +44,11 @@ impl PowerRule {
         let doubt =
             doubt.or(self.doubt.as_deref()).or((bound_w <= limit).then_some("the excess is within the uncertainty"));
         let claim = format!(
-            "From anywhere in its region it would need {measured} W e.r.p. {}, so at least {bound_w} W, where {limit} W is allowed",
-            least.budget
+            "From anywhere in its region it would need {} e.r.p. {}, so at least {}, where {} is allowed",
+            watts(measured),
+            least.budget,
+            watts(bound_w),
+            watts(limit)
         );
         Some(Finding {
             kind: Kind::OverPower,

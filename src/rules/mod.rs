@@ -26,4 +26,4 @@ pub use plan::{BUILT_IN_PLANS, DEFAULT_PLAN, Plan, Slot};
 pub use station_file::StationFile;
 pub use toml_file::explain as explain_toml;
 pub use transmission::{Finding, Kind, Transmission, Verdict};
-pub use words::{megahertz, metres, mode_list, power_limits, three_figures};
+pub use words::{metres, mode_list, power_limits};

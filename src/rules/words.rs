@@ -4,14 +4,8 @@ use cbmon_dsp::{Emission, Mode};
 
 use super::plan::{Plan, PowerOf};
 use crate::text::quantity::rounded;
+use crate::text::units::watts;
 use crate::text::words::mode_name;
-
-/// To the nearest 10 Hz, with at least three decimals and no unit.
-pub fn megahertz(hz: f64) -> String {
-    let text = format!("{:.5}", hz / 1e6);
-    let (kilohertz, finer) = text.split_at(text.len() - 2);
-    format!("{kilohertz}{}", finer.trim_end_matches('0'))
-}
 
 pub fn kilohertz(hz: f64) -> String {
     format!("{} kHz", rounded(hz / 1e3, 2))
@@ -19,10 +13,6 @@ pub fn kilohertz(hz: f64) -> String {
 
 pub fn metres(metres: f64) -> String {
     if metres < 1e3 { format!("{metres:.0} m") } else { format!("{} km", rounded(metres / 1e3, 2)) }
-}
-
-pub fn three_figures(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
 }
 
 /// The subject of a sentence.
@@ -45,7 +35,8 @@ pub fn mode_list(modes: &[Mode]) -> String {
 /// `4 W FM, 4 W RMS AM, 12 W PEP SSB, as e.r.p.`
 pub fn power_limits(plan: &Plan) -> String {
     let limits = [(plan.limits.fm_w, "FM"), (plan.limits.am_w, "RMS AM"), (plan.limits.ssb_w, "PEP SSB")];
-    let limits: Vec<_> = limits.iter().filter_map(|(watts, mode)| Some(format!("{} W {mode}", (*watts)?))).collect();
+    let limits: Vec<_> =
+        limits.iter().filter_map(|(limit_w, mode)| Some(format!("{} {mode}", watts((*limit_w)?)))).collect();
     match plan.limits.power_of() {
         _ if limits.is_empty() => "None.".into(),
         PowerOf::Radiated => format!("{}, as e.r.p.", limits.join(", ")),

@@ -11,7 +11,8 @@ use super::command::{run, shell};
 use super::health::Health;
 use crate::pipeline::Sink;
 use crate::rules::Verdict;
-use crate::text::words::{counted, duration};
+use crate::text::time::duration;
+use crate::text::words::counted;
 
 /// Some megabytes, and more than a recording brings while a quick command keeps up.
 const MOST_WAITING: usize = 4096;

@@ -5,7 +5,10 @@ pub mod decode;
 pub mod page;
 pub mod quantity;
 pub mod spool;
+pub mod time;
+pub mod units;
 pub mod words;
+pub mod wrap;
 
 /// Replaces control characters, so that a name from a file or a device cannot drive the terminal.
 pub fn printable(text: &str) -> String {

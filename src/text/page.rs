@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::console::write_message;
 use super::printable;
+use super::wrap::folded;
 
 const USUAL_COLUMNS: usize = 80;
 /// Longer lines of prose are hard to read.
@@ -48,18 +49,13 @@ impl Page {
 
     /// `lead` and then `pieces` with spaces between. A piece that does not fit begins a line at `indent`.
     pub fn fold<'a>(self, lead: &str, indent: usize, pieces: impl Iterator<Item = &'a str>) -> String {
-        let (mut text, mut used) = (lead.to_owned(), lead.width());
-        for (index, piece) in pieces.enumerate() {
-            let space = usize::from(index > 0);
-            if used > indent && self.columns.is_some_and(|columns| used + space + piece.width() > columns) {
-                text = format!("{}\n{:indent$}{piece}", text.trim_end(), "");
-                used = indent + piece.width();
-            } else {
-                text.extend([&" "[..space], piece]);
-                used += space + piece.width();
-            }
+        let mut pieces: Vec<_> = pieces.map(|piece| format!("{piece} ")).collect();
+        match pieces.first_mut() {
+            // A line of its own would give it no more room.
+            Some(first) if lead.width() <= indent => first.insert_str(0, lead),
+            _ => pieces.insert(0, lead.into()),
         }
-        format!("{}\n", text.trim_end())
+        folded(&pieces, indent, self.columns)
     }
 
     pub fn bold(self, line: &str) -> String {

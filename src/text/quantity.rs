@@ -64,17 +64,6 @@ pub fn rate_text(hz: f64) -> String {
     }
 }
 
-/// `0.06 s`, `12.3 s`, `4 min 05 s`, `26 h 10 min`.
-pub fn duration_text(seconds: f64) -> String {
-    let whole = seconds.round() as u64;
-    match seconds {
-        ..9.995 => format!("{seconds:.2} s"),
-        ..59.95 => format!("{seconds:.1} s"),
-        ..3599.5 => format!("{} min {:02} s", whole / 60, whole % 60),
-        _ => format!("{} h {:02} min", whole / 3600, whole / 60 % 60),
-    }
-}
-
 /// `1,500` is one and a half in Lisbon and fifteen hundred in London.
 enum Readings {
     One(f64),
@@ -191,12 +180,6 @@ mod tests {
         for text in ["", "-1", "1h-5m", "1:75", "1:2:3:4", "1h30", "soon", "1:", "1e308d"] {
             assert!(parse_seconds(text).is_err(), "{text}");
         }
-    }
-
-    #[test]
-    fn durations_never_round_up_to_sixty() {
-        let texts = [0.061, 59.97, 245.0, 3599.7].map(duration_text);
-        assert_eq!(texts, ["0.06 s", "1 min 00 s", "4 min 05 s", "1 h 00 min"]);
     }
 
     proptest! {

@@ -1,8 +1,8 @@
-//! Sizes, counts, modes and durations as they stand in sentences.
+//! Sizes, counts and modes as they stand in sentences.
 
 use cbmon_dsp::Mode;
 
-use super::quantity::{parse_number, rounded};
+use super::quantity::parse_number;
 
 const SIZE_UNITS: [(&str, f64); 5] = [("T", 1e12), ("G", 1e9), ("M", 1e6), ("k", 1e3), ("", 1.0)];
 /// Less holds no clip at all, and more likely is a number whose unit was forgotten.
@@ -50,21 +50,6 @@ pub fn mode_name(mode: Mode) -> String {
     if mode.is_voice() { mode.name().to_uppercase() } else { mode.name().to_owned() }
 }
 
-/// For prose: the two largest units, with no zeros. Tables keep their digits, with `quantity::duration_text`.
-pub fn duration(seconds: f64) -> String {
-    let whole_s = seconds.round() as u64;
-    for (large_s, large, small_s, small) in [(86_400, "d", 3600, "h"), (3600, "h", 60, "min"), (60, "min", 1, "s")] {
-        if whole_s >= large_s {
-            let rounded_s = (whole_s + small_s / 2) / small_s * small_s;
-            return match rounded_s % large_s / small_s {
-                0 => format!("{} {large}", rounded_s / large_s),
-                rest => format!("{} {large} {rest} {small}", rounded_s / large_s),
-            };
-        }
-    }
-    format!("{} s", rounded(seconds, if seconds < 1.0 { 2 } else { 1 }))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -83,7 +68,5 @@ mod tests {
     fn numbers_are_written_for_people() {
         assert_eq!([0, 1, 1_002_030].map(|count| counted(count, "clip")), ["no clips", "1 clip", "1,002,030 clips"]);
         assert_eq!(size(1_250_000_000), "1.2 GB");
-        let durations = [0.061, 12.34, 59.8, 3725.0, 7199.0, 2_592_000.0].map(duration);
-        assert_eq!(durations, ["0.06 s", "12.3 s", "1 min", "1 h 2 min", "2 h", "30 d"]);
     }
 }

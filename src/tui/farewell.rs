@@ -1,10 +1,12 @@
 //! The few lines that stay in the terminal once the screen has closed.
 
 use super::model::Model;
-use super::words::{self, wrapped};
+use super::words::{self};
 use crate::event::Summary;
 use crate::text::one_line;
+use crate::text::time::elapsed;
 use crate::text::words::counted;
+use crate::text::wrap::wrapped;
 
 const MOST_OVERS: usize = 5;
 /// Text is never folded narrower than this.
@@ -18,7 +20,7 @@ pub fn text(model: &Model, summary: &Summary, columns: usize) -> String {
     };
     let (totals, input) = (model.totals(), &model.setup.input);
     let mut text =
-        paragraph("", &format!("Watched {} for {}.", input.name, words::elapsed(model.occupancy.observed_s.round())));
+        paragraph("", &format!("Watched {} for {}.", input.name, elapsed(model.occupancy.observed_s.round())));
     let counts = [
         counted(totals.transmissions, "transmission"),
         counted(totals.violations, "violation"),

@@ -3,6 +3,7 @@
 use super::keys::cycled;
 use super::model::{Model, Over};
 use crate::rules::Verdict;
+use crate::text::units::Megahertz;
 
 const THRESHOLDS: [Option<Verdict>; 4] = [Some(Verdict::Info), Some(Verdict::Suspect), Some(Verdict::Violation), None];
 
@@ -57,6 +58,6 @@ fn mentions(model: &Model, over: &Over, word: &str) -> bool {
     let mut texts = findings.flat_map(|finding| [finding.kind.name(), finding.verdict.name(), &finding.message]);
     transmission.mode.name() == word
         || spots[over.spot].short_name().starts_with(word)
-        || format!("{:.4}", transmission.frequency_hz / 1e6).starts_with(word)
+        || format!("{:.4}", Megahertz(transmission.frequency_hz)).starts_with(word)
         || texts.any(|text| text.to_lowercase().contains(word))
 }

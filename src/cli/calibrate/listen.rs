@@ -13,12 +13,14 @@ use crate::cli::session::stop_on_signals;
 use crate::event::Event;
 use crate::output::introduce;
 use crate::pipeline::{Pipeline, Remote, Sink, View};
-use crate::rules::{DEFAULT_PLAN, Judge, Plan, Transmission, megahertz};
+use crate::rules::{DEFAULT_PLAN, Judge, Plan, Transmission};
 use crate::source::Tuning;
 use crate::source::radio::{self, RadioArgs, StreamArgs};
 use crate::source::recording::{self, RecordingArgs};
 use crate::text::page::tell;
 use crate::text::quantity::{parse_hz, parse_seconds, rounded};
+use crate::text::time::duration;
+use crate::text::units::Megahertz;
 
 /// 180 ppm at 27 MHz, and short of the next channel.
 const SEARCH_HZ: f64 = 5e3;
@@ -86,8 +88,8 @@ impl Heard {
 impl fmt::Display for Heard {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Transmission { frequency_hz, power_dbfs, snr_db, .. } = self.signal;
-        let (mhz, seconds) = (frequency_hz / 1e6, self.seconds());
-        write!(formatter, "Heard {mhz:.6} MHz for {seconds:.1} s at {power_dbfs} dBFS, {snr_db:.0} dB above the noise.")
+        let (mhz, length) = (Megahertz(frequency_hz), duration(self.seconds()));
+        write!(formatter, "Heard {mhz:.6} MHz for {length} at {power_dbfs} dBFS, {snr_db:.0} dB above the noise.")
     }
 }
 
@@ -127,7 +129,7 @@ impl ListenArgs {
         pipeline.run()?;
         let findings = result.try_recv()?;
         ensure!(findings.heard_enough || findings.trouble.is_some() || !stop.load(Ordering::Relaxed), INTERRUPTED);
-        findings.known_signal(reach_hz).with_context(|| format!("no calibration at {} MHz", megahertz(self.frequency)))
+        findings.known_signal(reach_hz).with_context(|| format!("no calibration at {} MHz", Megahertz(self.frequency)))
     }
 }
 

@@ -16,6 +16,7 @@ use crate::source::has_stock_serial;
 use crate::text::page::tell;
 use crate::text::printable;
 use crate::text::quantity::rounded;
+use crate::text::units::watts;
 use crate::usage::BadUsage;
 
 /// A quarter of the 2 ppm that a corrected receiver is trusted to.
@@ -168,8 +169,8 @@ fn reference(args: &ReferenceArgs, editor: &mut Editor) -> Result<String> {
     editor.set_gain(Section::Reference, &heard.tuning)?;
     args.uncertainty.into_iter().for_each(|db| editor.set(Section::Reference, "uncertainty_db", db));
     Ok(format!(
-        "{heard}\nThat is now the level of {} W e.r.p. from {distance_m} m{}. It holds while the antenna stays where it is.",
-        args.erp,
+        "{heard}\nThat is now the level of {} e.r.p. from {distance_m} m{}. It holds while the antenna stays where it is.",
+        watts(args.erp),
         at_gain(&heard)
     ))
 }

@@ -13,7 +13,7 @@ use crate::rules::{Judge, RuleArgs};
 use crate::source::radio::{self, StreamArgs};
 use crate::source::{Input, Source};
 use crate::text::page::tell;
-use crate::text::quantity::duration_text;
+use crate::text::time::duration;
 use recorder::{Files, Recorder};
 
 const EXAMPLES: &str = "\
@@ -76,7 +76,7 @@ fn copy(source: &mut dyn Source, recorder: &mut Recorder, stop: &AtomicBool) -> 
         match source.read()? {
             Input::Samples(samples) => recorder.write(samples)?,
             Input::Gap { seconds, cause } => {
-                tell(&format!("A gap of {}: {cause}.", duration_text(seconds)));
+                tell(&format!("A gap of {}: {cause}.", duration(seconds)));
                 recorder.skip(seconds, cause)?;
             }
             Input::Retune(tuning) => recorder.retune(tuning)?,

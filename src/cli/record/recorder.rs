@@ -15,7 +15,8 @@ use crate::rules::Judge;
 use crate::source::radio::clips;
 use crate::source::recording::SigmfWriter;
 use crate::source::{InputInfo, Overloads, Tuning, utc_at};
-use crate::text::quantity::{duration_text, rate_text};
+use crate::text::quantity::rate_text;
+use crate::text::time::duration;
 
 /// 16 bits hold all that decimation wins from an 8- or 12-bit converter, in half the room of floats.
 const DATATYPE: &str = "ci16_le";
@@ -115,7 +116,7 @@ impl Recorder {
     }
 
     pub fn account(&self) -> String {
-        let length = duration_text(self.written as f64 / self.sample_rate_hz);
+        let length = duration(self.written as f64 / self.sample_rate_hz);
         let megabytes = self.written as f64 * PAIR_BYTES / 1e6;
         format!("{} holds {length} ({megabytes:.1} MB).", self.files.meta.display())
     }

@@ -4,8 +4,9 @@ use cbmon_dsp::Mode;
 
 use super::{Case, Reading, Strength};
 use crate::rules::plan::{HALF_SLOT_HZ, OtherRaster};
-use crate::rules::words::{kilohertz, megahertz, subject};
+use crate::rules::words::{kilohertz, subject};
 use crate::rules::{Finding, Kind, Slot};
+use crate::text::units::Megahertz;
 
 /// For a plan that has another raster and no limit on frequency error.
 const ON_RASTER_HZ: f64 = 600.0;
@@ -83,10 +84,10 @@ impl Case<'_> {
         let claim = format!(
             "{} on {} MHz is {} {} the band's edge at {} MHz{remark}",
             subject(self.emission),
-            megahertz(frequency_hz),
+            Megahertz(frequency_hz),
             kilohertz((frequency_hz - edge_hz).abs()),
             if frequency_hz > edge_hz { "above" } else { "below" },
-            megahertz(edge_hz),
+            Megahertz(edge_hz),
         );
         Some(self.finding(Kind::OutOfBand, strength, self.reading(frequency_hz, edge_hz), &claim))
     }
@@ -106,7 +107,7 @@ impl Case<'_> {
             "{} is on the excluded channel {} ({} MHz), {remark}",
             subject(self.emission),
             slot.label,
-            megahertz(slot.frequency_hz)
+            Megahertz(slot.frequency_hz)
         );
         self.finding(
             Kind::ExcludedChannel,

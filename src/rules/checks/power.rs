@@ -5,9 +5,9 @@ use cbmon_dsp::Mode;
 use super::{Case, Reading, Strength};
 use crate::rules::plan::PowerOf;
 use crate::rules::power::{Erp, judged_dbfs};
-use crate::rules::words::three_figures;
 use crate::rules::{Finding, Kind};
 use crate::text::quantity::rounded;
+use crate::text::units::{three_figures, watts};
 
 impl Case<'_> {
     pub(super) fn power(&self) -> Option<Finding> {
@@ -34,11 +34,13 @@ impl Case<'_> {
             Strength::GuardBand
         };
         let claim = format!(
-            "{} e.r.p. from {} is {}{measured} W {}, where {limit} W is allowed",
+            "{} e.r.p. from {} is {}{} {}, where {} is allowed",
             self.detector(),
             erp.distance_in_words,
             if erp.lower_bound { "at least " } else { "" },
+            watts(measured),
             erp.budget,
+            watts(limit),
         );
         // Rounded down, the low end of the interval cannot be carried over the limit by rounding.
         let least_w = measured * 10f64.powf(-erp.budget.total_db() / 10.0);

@@ -32,7 +32,7 @@ pub use listing::{Listing, list};
 pub use sigmf_writer::SigmfWriter;
 
 use super::{Input, InputInfo, InputKind, Overloads, Source};
-use crate::text::quantity::duration_text;
+use crate::text::time::duration;
 use decoder::Decoder;
 use files::Location;
 use reader::Reader;
@@ -121,5 +121,5 @@ impl Recording {
 
 fn length_line(seconds: f64, parts: usize) -> String {
     let in_parts = if parts > 1 { format!(", in {parts} files") } else { String::new() };
-    format!("length: {}{in_parts}", duration_text(seconds))
+    format!("length: {}{in_parts}", duration(seconds))
 }

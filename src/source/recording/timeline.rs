@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::formats::{Clock, Description, ENDLESS, Segment, Zone};
 use crate::source::Tuning;
-use crate::text::quantity::duration_text;
+use crate::text::time::duration;
 
 /// Time stamps taken by a computer are late by up to a few buffers.
 const STAMP_JITTER_S: f64 = 0.05;
@@ -97,7 +97,7 @@ impl Timeline {
     /// Narrows the window to what `--start` and `--duration` ask for.
     pub fn keep(&mut self, start_s: f64, duration_s: Option<f64>) -> Result<()> {
         let end_s = self.window_s.end;
-        ensure!(start_s < end_s, "--start is past the end of the recording, which lasts {}", duration_text(end_s));
+        ensure!(start_s < end_s, "--start is past the end of the recording, which lasts {}", duration(end_s));
         self.window_s = start_s..duration_s.map_or(end_s, |duration_s| end_s.min(start_s + duration_s));
         Ok(())
     }

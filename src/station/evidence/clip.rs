@@ -14,6 +14,7 @@ use crate::rules::{Transmission, Verdict};
 use crate::source::recording::SigmfWriter;
 use crate::source::{Overloads, utc_at};
 use crate::text::quantity::rounded;
+use crate::text::units::Megahertz;
 
 pub const FOLDER: &str = "clips";
 pub const DATA: &str = "sigmf-data";
@@ -76,7 +77,7 @@ impl Clip {
         let missing_s =
             (self.time_s.start - transmission.start_s).max(0.0) + (transmission.end_s - self.time_s.end).max(0.0);
         let is_cut = self.unfinished || missing_s > NEGLIGIBLE_S;
-        let mut description = format!("{} at {:.4} MHz.", label(transmission), transmission.frequency_hz / 1e6);
+        let mut description = format!("{} at {:.4} MHz.", label(transmission), Megahertz(transmission.frequency_hz));
         if is_cut {
             let length_s = transmission.end_s - transmission.start_s;
             let more = if self.unfinished { " and went on" } else { "" };

@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use super::Scope;
 use super::readings::{Heard, Readings};
-use crate::rules::{Finding, metres, three_figures};
+use crate::rules::{Finding, metres};
 use crate::station::log::Choice;
 use crate::text::quantity::rounded;
+use crate::text::units::{three_figures, watts};
 use crate::text::words::counted;
 
 /// A receiver that stands still seems to move by less than this.
@@ -125,9 +126,11 @@ impl Located {
         self.power = match (self.findings.first(), &readings.limit) {
             (Some(finding), _) => finding.message.clone(),
             (None, Some((limit_w, _))) => format!(
-                "It radiates at least {bound_w} W e.r.p., where {limit_w} W is allowed. No breach is shown; the true power may be far higher."
+                "It radiates at least {} e.r.p., where {} is allowed. No breach is shown; the true power may be far higher.",
+                watts(bound_w),
+                watts(*limit_w)
             ),
-            (None, None) => format!("It radiates at least {bound_w} W e.r.p. The plan has no limit for it."),
+            (None, None) => format!("It radiates at least {} e.r.p. The plan has no limit for it.", watts(bound_w)),
         };
         self.method.push(format!(
             "The power is the least that any place in the region would need to give the field in the nearest {}, if \

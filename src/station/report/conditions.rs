@@ -6,11 +6,13 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::html::{Html, cells, definitions, html, table};
-use super::phrases::{Clock, figure, list, megahertz, percent};
+use super::phrases::{Clock, figure, list, percent};
 use super::survey::{Part, Survey, hull};
 use crate::event::Gap;
 use crate::text::quantity::rate_text;
-use crate::text::words::{counted, duration, thousands};
+use crate::text::time::duration;
+use crate::text::units::megahertz;
+use crate::text::words::{counted, thousands};
 
 const MOST_GAPS: usize = 10;
 const MOST_SETUPS: usize = 12;

@@ -11,13 +11,14 @@ use serde_json::Value;
 use super::chart::{Axis, Chart, Exposure, Picture, round_step};
 use super::findings::Case;
 use super::html::{Html, data_url, definitions, html};
-use super::phrases::{Clock, decibels, figure, megahertz, mode_title};
+use super::phrases::{Clock, decibels, figure, mode_title};
 use super::survey::{Part, Survey};
 use crate::audio::{AUDIO_RATE_HZ, wav};
 use crate::rules::{Finding, Kind, Transmission};
 use crate::station::evidence::{AUDIO, DATA, META, read_verified};
 use crate::station::log::LoggedClip;
-use crate::text::words::duration;
+use crate::text::time::duration;
+use crate::text::units::{Megahertz, megahertz, watts};
 
 /// Bins of 125 Hz, and the middle half of them: the channel and most of both its neighbours.
 const FFT_LENGTH: usize = 384;
@@ -76,7 +77,11 @@ pub fn has_figures(kind: Kind) -> bool {
 
 /// A finding's value with its unit.
 pub fn quantity(value: f64, unit: &str) -> String {
-    if unit == "Hz" && value.abs() > 1e6 { megahertz(value) } else { format!("{} {unit}", figure(value)) }
+    match unit {
+        "Hz" if value.abs() > 1e6 => megahertz(value),
+        "W" => watts(value),
+        _ => format!("{} {unit}", figure(value)),
+    }
 }
 
 fn numbers(transmission: &Transmission, finding: &Finding) -> Vec<(&'static str, String)> {
@@ -89,20 +94,20 @@ fn numbers(transmission: &Transmission, finding: &Finding) -> Vec<(&'static str,
         Some(margin) => format!("{} ± {}", quantity(measured, unit), quantity(margin, unit)),
         None => quantity(measured, unit),
     });
-    let least_power = transmission.erp_at_least_w.map(|watts| format!("{} or more", quantity(watts, "W")));
+    let least_power = transmission.erp_at_least_w.map(|least_w| format!("{} or more", watts(least_w)));
     let mode = format!("{}, confidence {:.2}", mode_title(transmission.mode.name()), transmission.confidence);
     let level = transmission.power_dbm.map_or(decibels(transmission.power_dbfs, "dBFS"), |dbm| decibels(dbm, "dBm"));
     let tone = transmission.ctcss_hz.map(|hz| format!("CTCSS {hz} Hz"));
     let numbers = [
         ("Measured", measured),
         ("Limit", finding.limit.filter(|_| has_figures(finding.kind)).map(|limit| quantity(limit, unit))),
-        ("Frequency", Some(format!("{:.5} MHz", transmission.frequency_hz / 1e6))),
+        ("Frequency", Some(format!("{:.5} MHz", Megahertz(transmission.frequency_hz)))),
         ("Mode", Some(mode)),
         ("Heard in it", transmission.content()),
         ("Duration", Some(duration(transmission.end_s - transmission.start_s))),
         ("Level", Some(format!("{level}, SNR {}", decibels(transmission.snr_db, "dB")))),
         ("Field strength", transmission.field_dbuv_m.map(|field| decibels(field, "dBµV/m"))),
-        ("Power (e.r.p.)", transmission.erp_w.map(|watts| quantity(watts, "W")).or(least_power)),
+        ("Power (e.r.p.)", transmission.erp_w.map(watts).or(least_power)),
         ("Deviation", transmission.deviation_hz.map(|hz| quantity(hz, "Hz"))),
         ("AM depth", transmission.am_depth.map(|depth| format!("{:.0}%", depth * 100.0))),
         ("Bandwidth", transmission.bandwidth_hz.map(|hz| quantity(hz / 1e3, "kHz"))),

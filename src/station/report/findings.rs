@@ -8,9 +8,9 @@ use anyhow::Result;
 use serde::Deserialize;
 use serde::de::value::{Error, StrDeserializer};
 
-use super::phrases::megahertz;
 use super::survey::{Survey, hull};
 use crate::rules::{Kind, Verdict};
+use crate::text::units::megahertz;
 
 /// More would not be read, and with their audio would make the page too large to send.
 const MOST_EXHIBITS: usize = 48;

@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use super::html::{Html, cells, html, table};
 use super::survey::Survey;
-use crate::text::words::{counted, duration, thousands};
+use crate::text::time::duration;
+use crate::text::words::{counted, thousands};
 
 const MOST_ROWS: usize = 12;
 const DESCRIBED: &str = "SELECT more ->> 'description', max(start_s, ?2), min(end_s, ?3) FROM artefacts

@@ -8,7 +8,7 @@ use super::conditions::conditions;
 use super::exhibit::{ExhibitStyle, exhibit, has_figures, quantity};
 use super::findings::{Findings, Group};
 use super::html::{Html, cells, definitions, html, table};
-use super::phrases::{Clock, kind_title, list, megahertz, verdict_title};
+use super::phrases::{Clock, kind_title, list, verdict_title};
 use super::reviews::Reviews;
 use super::summary::summary;
 use super::survey::{Survey, hull};
@@ -18,7 +18,9 @@ use super::{Extras, Options};
 use crate::audio::AUDIO_RATE_HZ;
 use crate::rules::Kind;
 use crate::station::hunt::Scope;
-use crate::text::words::{counted, duration, thousands};
+use crate::text::time::duration;
+use crate::text::units::megahertz;
+use crate::text::words::{counted, thousands};
 
 const DEFAULT_TITLE: &str = "CB band monitoring report";
 /// Shared among the exhibits. Encoded, it is 12 MB of the page.

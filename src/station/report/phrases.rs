@@ -2,6 +2,7 @@
 
 use crate::rules::{Kind, Verdict};
 use crate::station::period::format_utc;
+use crate::text::time::elapsed;
 
 pub fn kind_title(kind: Kind) -> &'static str {
     match kind {
@@ -54,11 +55,6 @@ pub fn decibels(value: f64, unit: &str) -> String {
     format!("{value:.1} {unit}").replace('-', "−")
 }
 
-pub fn megahertz(frequency_hz: f64) -> String {
-    let decimals = if frequency_hz.round() % 1e3 == 0.0 { 3 } else { 5 };
-    format!("{:.decimals$} MHz", frequency_hz / 1e6)
-}
-
 /// `a, b and c`, or `a, b, c and 4 more`.
 pub fn list(mut names: Vec<String>, most: usize) -> String {
     let last = if names.len() > most { Some(format!("{} more", names.drain(most..).len())) } else { names.pop() };
@@ -78,10 +74,7 @@ impl Clock {
     pub fn second(self, time_s: f64) -> String {
         match self {
             Self::Utc => format_utc(time_s, "%-d %b %Y %T"),
-            Self::Elapsed => {
-                let whole_s = time_s as u64;
-                format!("{}:{:02}:{:02}", whole_s / 3600, whole_s / 60 % 60, whole_s % 60)
-            }
+            Self::Elapsed => elapsed(time_s),
         }
     }
 

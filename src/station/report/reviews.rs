@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 
 use super::html::{Html, cells, html, table};
-use super::phrases::{kind_title, megahertz, verdict_title};
+use super::phrases::{kind_title, verdict_title};
 use super::survey::Survey;
 use crate::rules::{Kind, Verdict};
 use crate::station::log::{Decision, Review, Run, reviews};
+use crate::text::units::megahertz;
 use crate::text::words::{counted, thousands};
 
 const REVIEWED: &str = "SELECT DISTINCT number FROM reviews CROSS JOIN transmissions AS heard USING (run, number)

@@ -10,7 +10,8 @@ use super::html::{Html, cells, html, table};
 use super::phrases::{Clock, kind_title, list, mode_title, percent};
 use super::survey::Survey;
 use crate::rules::{Kind, Verdict};
-use crate::text::words::{counted, duration, thousands};
+use crate::text::time::duration;
+use crate::text::words::{counted, thousands};
 
 /// How many channels a sentence names.
 const FEW: usize = 3;

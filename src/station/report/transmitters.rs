@@ -5,10 +5,12 @@ use anyhow::Result;
 use super::html::{Html, cells, definitions, html, table};
 use super::key_ups::key_ups;
 use super::map::{PRINTED, map};
-use super::phrases::{decibels, kind_title, list, megahertz, verdict_title};
+use super::phrases::{decibels, kind_title, list, verdict_title};
 use crate::rules::{Transmission, Verdict};
 use crate::station::hunt::{CONSISTENT, Dossier, Located, Scope, Target};
-use crate::text::words::{counted, duration, mode_name, thousands};
+use crate::text::time::duration;
+use crate::text::units::megahertz;
+use crate::text::words::{counted, mode_name, thousands};
 
 const MOST_ROWS: usize = 40;
 /// So many are shown in full.

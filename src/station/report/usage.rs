@@ -9,11 +9,13 @@ use cbmon_dsp::Mode;
 use super::chart::{Axis, Chart, FULL_WIDTH, Ink, Picture, round_step};
 use super::findings::Findings;
 use super::html::{Html, cells, html, table};
-use super::phrases::{Clock, decibels, megahertz, mode_title, percent};
+use super::phrases::{Clock, decibels, mode_title, percent};
 use super::survey::{QUARTER_S, Survey, Traffic};
 use crate::occupancy::Cell;
 use crate::station::period::{DAY_S, format_utc};
-use crate::text::words::{duration, thousands};
+use crate::text::time::duration;
+use crate::text::units::megahertz;
+use crate::text::words::thousands;
 
 /// A channel's row, in the heat map's units and in its picture's pixels alike.
 const ROW_HEIGHT: usize = 10;

@@ -13,6 +13,7 @@ use crate::pipeline::{Sink, View};
 use crate::rules::{Judge, Slot, Verdict};
 use crate::station::evidence::band_hz;
 use crate::station::health::lock;
+use crate::text::units::Megahertz;
 
 /// Each is about half a megabyte and a page.
 const MOST_WATERFALLS: usize = 6;
@@ -136,7 +137,7 @@ impl Waterfall {
             width: FULL_WIDTH,
             height: 440.0,
             across: Axis::stepped(low_hz..high_hz, round_step((high_hz - low_hz) / 10.0), |hz| {
-                format!("{:.3}", hz / 1e6)
+                format!("{:.3}", Megahertz(hz))
             }),
             down: Axis::time(self.start_s..self.start_s + self.row_s * powers.len() as f64, Clock::Elapsed),
         };

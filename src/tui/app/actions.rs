@@ -3,6 +3,7 @@
 use super::{App, OCCUPANCY_PERIODS_S, WATERFALL_SCALES};
 use crate::audio::{Listening, Target};
 use crate::source::{Control, InputKind};
+use crate::text::time::elapsed;
 use crate::tui::keys::{Action, Tab, cycled, stepped};
 use crate::tui::playback::Mark;
 use crate::tui::words;
@@ -229,7 +230,7 @@ impl App {
         self.controls.push(self.transport.set_paused(false));
         self.select(self.model.dial.nearest(mark.frequency_hz));
         self.frozen_row = None;
-        let (spot, at) = (self.model.dial.spots[self.selected].name(), words::elapsed(mark.start_s));
+        let (spot, at) = (self.model.dial.spots[self.selected].name(), elapsed(mark.start_s));
         self.say(format!("Finding at {at} on {spot}: {}.", mark.verdict.name()));
     }
 }

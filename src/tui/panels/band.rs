@@ -9,6 +9,8 @@ use super::canvas::{Canvas, below, indented, part};
 use super::ruler::{self, Labels};
 use super::scale::{CONTRAST, Scale};
 use super::{GUTTER, spectrum, waterfall};
+use crate::text::time::brief;
+use crate::text::units::Megahertz;
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
 use crate::tui::model::{Over, ROW_S};
@@ -17,7 +19,7 @@ use crate::tui::{theme, words};
 pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let axis = app.viewport.axis(&app.model.dial);
     let scale = Scale::new(app, &axis);
-    let title = format!("{:.3} – {:.3} MHz", axis.low_hz / 1e6, (axis.low_hz + axis.span_hz()) / 1e6);
+    let title = format!("{:.3} – {:.3} MHz", Megahertz(axis.low_hz), Megahertz(axis.low_hz + axis.span_hz()));
     let selected = &app.model.dial.spots[app.selected];
     let inside = canvas.frame(area, &title, &super::station::title(selected));
     let [tags, plot, ruler, falls] =
@@ -62,7 +64,7 @@ fn draw_tags(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
 fn draw_legend(canvas: &mut Canvas, app: &App, scale: &Scale, border: Rect) {
     let area = part(border, 1, 0, usize::from(border.width).saturating_sub(2), 1);
     let row_s = 2.0 * app.rows_per_line() as f64 * ROW_S;
-    let mut notes = vec![format!(" {} a row ", words::brief(row_s)).fg(theme::DIM)];
+    let mut notes = vec![format!(" {} a row ", brief(row_s)).fg(theme::DIM)];
     notes.extend(app.peak_hold.then(|| "· peak hold ".fg(theme::TEXT)));
     notes.extend(app.frozen_row.map(|_| Span::styled(" HELD: Space goes on ", theme::badge(theme::WARNING))));
     let rest = canvas.pieces(area, [(Line::from(notes), None)]);

@@ -7,10 +7,10 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Widget};
 use unicode_width::UnicodeWidthStr;
 
+use crate::text::wrap::wrapped;
 use crate::tui::app::Drawn;
 use crate::tui::keys::Action;
 use crate::tui::theme::{self, Theme};
-use crate::tui::words::wrapped;
 
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 

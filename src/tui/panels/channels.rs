@@ -7,6 +7,7 @@ use ratatui::text::{Line, Span};
 use super::canvas::{Canvas, part};
 use super::pieces;
 use crate::dial::Use;
+use crate::text::units::Megahertz;
 use crate::tui::app::App;
 use crate::tui::keys::Action;
 use crate::tui::theme;
@@ -80,7 +81,7 @@ fn line(app: &App, index: usize, label_width: usize, width: usize) -> Line<'stat
         spans.push(" ".into());
     }
     if afford(FREQUENCY_WIDTH, 8) {
-        spans.push(format!("{:.3} ", spot.frequency_hz / 1e6).fg(theme::DIM));
+        spans.push(format!("{:.3} ", Megahertz(spot.frequency_hz)).fg(theme::DIM));
     }
     if afford(PURPOSE_WIDTH, 14) {
         let purpose = spot.purpose.as_deref().unwrap_or(if spot.usage == Use::Excluded { "excluded" } else { "" });

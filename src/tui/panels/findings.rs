@@ -12,11 +12,12 @@ use super::{pieces, station};
 use crate::rules::Finding;
 use crate::text::one_line;
 use crate::text::words::counted;
+use crate::text::wrap::wrapped;
 use crate::tui::app::App;
 use crate::tui::keys::Action;
 use crate::tui::model::Over;
 use crate::tui::theme;
-use crate::tui::words::{self, wrapped};
+use crate::tui::words::{self};
 
 /// From this height on, the small panel has room for each finding's sentence.
 const SENTENCES_HEIGHT: u16 = 8;

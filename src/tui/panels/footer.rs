@@ -8,10 +8,10 @@ use ratatui::widgets::{Clear, Widget};
 use super::canvas::{Canvas, below, indented, part};
 use crate::audio::Target;
 use crate::station::log::Decision;
+use crate::text::wrap::wrapped;
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
 use crate::tui::theme;
-use crate::tui::words::wrapped;
 
 const MOST_NOTICE_ROWS: usize = 3;
 

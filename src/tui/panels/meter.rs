@@ -7,9 +7,10 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, indented, part, row};
 use super::{GUTTER, pieces};
+use crate::text::time::brief;
 use crate::tui::app::App;
 use crate::tui::model::ROW_S;
-use crate::tui::{theme, words};
+use crate::tui::theme;
 
 /// Half a second to a column of the history.
 const ROWS_PER_COLUMN: i64 = 5;
@@ -110,7 +111,7 @@ fn draw_history(canvas: &mut Canvas, app: &App, area: Rect, offset_db: f32) {
     }
     let times = part(times, GUTTER - 1, 0, usize::MAX, 1);
     let span_s = f64::from(plot.width) * ROWS_PER_COLUMN as f64 * ROW_S;
-    canvas.text(times, format!("-{}", words::brief(span_s.round())).fg(theme::DIM));
+    canvas.text(times, format!("-{}", brief(span_s.round())).fg(theme::DIM));
     canvas.text(times, Line::from(format!("peak {highest:.0}").fg(theme::TEXT)).centered());
     canvas.text(times, Line::from("now".fg(theme::DIM)).right_aligned());
 }

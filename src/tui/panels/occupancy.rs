@@ -10,6 +10,7 @@ use super::{GUTTER, ruler};
 use crate::dial::SPACING_HZ;
 use crate::rules::Verdict;
 use crate::source::utc_at;
+use crate::text::time::{brief, elapsed};
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
 use crate::tui::model::{Load, MOST_STEPS};
@@ -19,7 +20,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let (model, axis) = (&app.model, app.viewport.axis(&app.model.dial));
     let selected = model.occupancy.totals()[app.selected].share();
     let busy = selected.map_or("not observed".into(), |share| format!("{:.1}% busy", share * 100.0));
-    let title = format!("Occupancy over {}", words::elapsed(model.occupancy.observed_s.round()));
+    let title = format!("Occupancy over {}", elapsed(model.occupancy.observed_s.round()));
     let inside = canvas.frame(area, &title, &format!("{}: {busy}", model.dial.spots[app.selected].name()));
     let [totals, ruler, map] =
         Layout::vertical([Length((inside.height / 5).min(8)), Length(ruler::height(&axis)), Fill(1)]).areas(inside);
@@ -29,7 +30,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
     let period_s = app.occupancy_period_s(map.height.into());
     draw_map(canvas, app, &axis, period_s, map);
 
-    let mut legend = vec![format!(" {} a row · idle ", words::brief(period_s.into())).fg(theme::DIM)];
+    let mut legend = vec![format!(" {} a row · idle ", brief(period_s.into())).fg(theme::DIM)];
     legend.extend((1..=10u8).map(|tenth| block(canvas, '■', f32::from(tenth) / 10.0)));
     legend.push(" always busy · ! violation · ╱ not observed ".fg(theme::DIM));
     let border = below(area, usize::from(area.height).saturating_sub(1));
@@ -106,6 +107,6 @@ fn time_label(app: &App, period: i64, newest: i64, period_s: u32) -> String {
     match start_utc {
         _ if period == newest => "now".into(),
         Some(utc) if (60..=3600).contains(&period_s) => utc.strftime("%H:%M").to_string(),
-        _ => format!("-{}", words::brief((newest - period) as f64 * f64::from(period_s))),
+        _ => format!("-{}", brief((newest - period) as f64 * f64::from(period_s))),
     }
 }

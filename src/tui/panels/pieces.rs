@@ -4,6 +4,7 @@ use ratatui::style::Stylize;
 use ratatui::text::Span;
 
 use super::canvas::bar;
+use crate::text::time::brief;
 use crate::tui::app::App;
 use crate::tui::model::Over;
 use crate::tui::{theme, words};
@@ -44,9 +45,5 @@ pub fn pointer(chosen: bool) -> Span<'static> {
 
 /// Six columns.
 pub fn duration(over: &Over) -> Span<'static> {
-    if over.on_air {
-        "on air".fg(theme::GOOD)
-    } else {
-        format!("{:>6}", words::brief(over.duration_s())).fg(theme::DIM)
-    }
+    if over.on_air { "on air".fg(theme::GOOD) } else { format!("{:>6}", brief(over.duration_s())).fg(theme::DIM) }
 }

@@ -10,11 +10,13 @@ use super::{key_ups, pieces};
 use crate::rules::Transmission;
 use crate::station::hunt::Dossier;
 use crate::text::one_line;
+use crate::text::time::{brief, elapsed};
 use crate::text::words::counted;
+use crate::text::wrap::wrapped;
 use crate::tui::app::App;
 use crate::tui::keys::Action;
 use crate::tui::theme;
-use crate::tui::words::{self, wrapped};
+use crate::tui::words::{self};
 
 const NONE: &str = "No over has a transmitter yet. Only FM and AM with a clear key-up get one.";
 
@@ -91,14 +93,14 @@ fn draw_chosen(canvas: &mut Canvas, app: &App, it: &Dossier, area: Rect) {
 }
 
 fn over_line((number, over): &(i64, Transmission), is_chosen: bool) -> Line<'static> {
-    let start = over.start_utc.map_or(words::elapsed(over.start_s), |start| start.strftime("%d %b %T").to_string());
+    let start = over.start_utc.map_or(elapsed(over.start_s), |start| start.strftime("%d %b %T").to_string());
     let kinds: Vec<_> = over.findings.iter().map(|finding| finding.kind.name().replace('_', " ")).collect();
     let spans: [Span; 6] = [
         pieces::pointer(is_chosen),
         format!("{number:>4} {start} ").fg(if is_chosen { theme::TEXT } else { theme::DIM }),
         format!("{:>3} ", one_line(over.label.as_deref().unwrap_or("-"))).bold(),
         words::mode(over.mode).fg(theme::mode_color(over.mode)),
-        format!(" {:>6} ", words::brief(over.end_s - over.start_s)).fg(theme::DIM),
+        format!(" {:>6} ", brief(over.end_s - over.start_s)).fg(theme::DIM),
         kinds.join(", ").fg(theme::verdict_color(over.verdict())),
     ];
     Line::from(Vec::from(spans))

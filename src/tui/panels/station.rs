@@ -8,6 +8,8 @@ use super::canvas::{Canvas, bar};
 use super::pieces;
 use crate::dial::{Spot, Use};
 use crate::rules::Kind;
+use crate::text::time::brief;
+use crate::text::units::{Megahertz, watts};
 use crate::text::words::mode_name;
 use crate::tui::app::App;
 use crate::tui::model::Over;
@@ -22,7 +24,7 @@ const BOTH_LEVELS_WIDTH: u16 = 40;
 const LIMIT_PLACE: f64 = 0.7;
 
 pub fn title(spot: &Spot) -> String {
-    let frequency = format!("{:.3} MHz", spot.frequency_hz / 1e6);
+    let frequency = format!("{:.3} MHz", Megahertz(spot.frequency_hz));
     match spot.usage {
         Use::Channel => format!("Channel {} · {frequency}", spot.label),
         Use::Excluded => format!("Excluded {} · {frequency}", spot.label),
@@ -54,7 +56,7 @@ fn headline(app: &App, over: &Over) -> Line<'static> {
     let station = &over.transmission;
     let mode = Span::styled(format!(" {} ", mode_name(station.mode)), theme::badge(theme::mode_color(station.mode)));
     let when = if over.on_air {
-        format!(" on air {}", words::brief(over.duration_s().round())).fg(theme::GOOD)
+        format!(" on air {}", brief(over.duration_s().round())).fg(theme::GOOD)
     } else {
         format!(" at {}", words::clock(&app.model.setup.input, station.start_s)).fg(theme::DIM)
     };
@@ -109,7 +111,7 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
     let erp_name = if station.erp_w.is_some() { "e.r.p." } else { "e.r.p. ≥" };
     let gauge = |name, kind, value, limit, format| Gauge { name, kind, value, limit, format };
     let gauges = [
-        gauge(erp_name, Kind::OverPower, erp_w, limits.power_w, words::watts as fn(f64) -> String),
+        gauge(erp_name, Kind::OverPower, erp_w, limits.power_w, watts as fn(f64) -> String),
         gauge("Offset", Kind::OffFrequency, offset_hz, limits.frequency_error_hz, |hz| format!("{hz:+.0} Hz")),
         gauge("Deviation", Kind::OverDeviation, station.deviation_hz, limits.deviation_hz, |hz| {
             format!("{:.1} kHz", hz / 1e3)
@@ -122,7 +124,7 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
         station.power_dbm.map(|dbm| format!("{dbm:.1} dBm  {}", station.s_units.as_deref().unwrap_or_default()));
     let peak = station.pep_dbfs.filter(|_| station.mode.is_ssb()).map(|pep_dbfs| format!("{pep_dbfs:.1} dBFS"));
     let facts = [
-        ("Carrier", Some(format!("{:.5} MHz", station.frequency_hz / 1e6))),
+        ("Carrier", Some(format!("{:.5} MHz", Megahertz(station.frequency_hz)))),
         ("Heard", station.content()),
         ("Level", Some(format!("{:.1} dBFS  SNR {:.0} dB", station.power_dbfs, station.snr_db))),
         ("PEP", peak),
@@ -138,8 +140,7 @@ pub fn meters(app: &App, over: &Over, width: usize) -> Vec<Line<'static>> {
 
 fn recent(app: &App, over: &Over, width: u16) -> Line<'static> {
     let station = &over.transmission;
-    let erp =
-        station.erp_w.map(words::watts).or(station.erp_at_least_w.map(|least_w| format!("≥{}", words::watts(least_w))));
+    let erp = station.erp_w.map(watts).or(station.erp_at_least_w.map(|least_w| format!("≥{}", watts(least_w))));
     let level = (erp.is_none() || width >= BOTH_LEVELS_WIDTH).then(|| format!(" {:4.0} dBFS", station.power_dbfs));
     Line::from(vec![
         format!("{:>8} ", words::clock(&app.model.setup.input, station.start_s)).fg(theme::DIM),

@@ -10,11 +10,14 @@ use crate::rules::Account;
 use crate::source::InputKind;
 use crate::text::one_line;
 use crate::text::quantity::{frequency_text, rate_text};
+use crate::text::time::elapsed;
+use crate::text::units::Megahertz;
 use crate::text::words::counted;
+use crate::text::wrap::wrapped;
 use crate::tui::app::App;
 use crate::tui::keys::{Action, Tab};
 use crate::tui::theme;
-use crate::tui::words::{self, wrapped};
+use crate::tui::words::{self};
 
 /// With less than this, one more strong station would clip the converter.
 const LOW_HEADROOM_DB: f32 = 6.0;
@@ -157,7 +160,7 @@ fn input_facts(app: &App) -> Vec<(String, String)> {
         ("Lost", model.trouble.clone()),
         ("Device", input.tuning.device.clone()),
         ("Samples", Some(format!("{} at {rate}, centred on {center}", input.format))),
-        ("Watching", observed.map(|hz| format!("{:.3} to {:.3} MHz", hz.start() / 1e6, hz.end() / 1e6))),
+        ("Watching", observed.map(|hz| format!("{:.3} to {:.3} MHz", Megahertz(*hz.start()), Megahertz(*hz.end())))),
         ("Gain", gain(app)),
         ("Headroom", model.is_overloaded().then(|| "none: the converter is clipping".into()).or(headroom)),
     ];
@@ -177,7 +180,7 @@ fn run_facts(app: &App) -> Vec<(String, String)> {
     let model = &app.model;
     let observed = format!(
         "{}, with {} and {}",
-        words::elapsed(model.occupancy.observed_s),
+        elapsed(model.occupancy.observed_s),
         counted(model.totals().transmissions, "transmission"),
         counted(model.gaps, "gap")
     );

@@ -5,6 +5,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, part};
+use crate::text::time::elapsed;
 use crate::tui::app::App;
 use crate::tui::keys::Action;
 use crate::tui::{theme, words};
@@ -18,8 +19,8 @@ pub fn draw(canvas: &mut Canvas, app: &App, area: Rect) {
         (_, true) => ("PAUSED".into(), theme::WARNING),
         _ => (format!("▶ {}×", transport.speed()), theme::ACCENT),
     };
-    let length = words::elapsed(end_s);
-    let times = format!(" {:>1$} / {length} ", words::elapsed(state.position_s), length.len());
+    let length = elapsed(end_s);
+    let times = format!(" {:>1$} / {length} ", elapsed(state.position_s), length.len());
     let button = Line::from(Span::styled(format!("{label:^8}"), theme::badge(color)));
     let rest = canvas.pieces(area, [(button, Some(Action::Pause)), (times.fg(theme::TEXT).into(), None)]);
 

@@ -7,10 +7,11 @@ use super::GUTTER;
 use super::canvas::{Canvas, indented, row};
 use super::ruler::{self, Ground};
 use super::scale::Scale;
+use crate::text::time::brief;
 use crate::tui::app::App;
 use crate::tui::axis::Axis;
 use crate::tui::model::ROW_S;
-use crate::tui::{theme, words};
+use crate::tui::theme;
 
 /// Below this heat there is only noise, and the marks of the plan may show through.
 const QUIET: f32 = 0.16;
@@ -34,7 +35,7 @@ pub fn draw(canvas: &mut Canvas, app: &App, axis: &Axis, scale: &Scale, area: Re
         let line = top_line - 2 * i64::from(y);
         if y % ROWS_PER_LABEL == 0 || (y + 1 == area.height && area.height <= ROWS_PER_LABEL) {
             let age_s = (kept.end - 1 - top_row + 2 * i64::from(y) * rows_per_line) as f64 * ROW_S;
-            let label = if age_s == 0.0 { "now".into() } else { format!("-{}", words::brief(age_s)) };
+            let label = if age_s == 0.0 { "now".into() } else { format!("-{}", brief(age_s)) };
             canvas.text(row(area, y.into()), format!("{label:>5}").fg(theme::DIM));
         }
         if (line + 1) * rows_per_line <= kept.start {

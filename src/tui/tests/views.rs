@@ -85,7 +85,7 @@ fn the_channels_view_holds_every_slot_of_every_plan_at_80_by_24() {
 fn the_meter_view_holds_readings_against_limits_with_tone_and_overs() {
     let mut bench = Bench::busy().sized(100, 30);
     bench.press("3").shows(&["Level on channel 19", "█████", "dBm", "35 dB over the noise", "▲ 5 dB"]);
-    bench.shows(&["CTCSS 88.5 Hz", "1.8 kHz", "max 2.0 kHz", "+100 Hz", "max ±600 Hz", "max 4.0 W", "12:00:00 FM"]);
+    bench.shows(&["CTCSS 88.5 Hz", "1.8 kHz", "max 2.0 kHz", "+100 Hz", "max ±600 Hz", "max 4 W", "12:00:00 FM"]);
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn a_folder_is_read_past_a_bad_file_and_each_line_names_its_file() {
 
     fs::remove_file(folder.path().join("a.cu8")).unwrap();
     let table = analyze(folder.path(), ". x.sigmf-data --recursive").succeeded().stdout;
-    assert!(table.contains("In all: 3 recordings, 6.10 s observed, 4 transmissions, 2 violations"), "{table}");
+    assert!(table.contains("In all: 3 recordings, 6.1 s observed, 4 transmissions, 2 violations"), "{table}");
 }
 
 #[test]
