@@ -1,6 +1,7 @@
 //! SDRplay, Airspy, Airspy HF+ and a stranger, as `tests/radiosim/stand_ins.cpp` imitates their drivers.
 
 use std::path::PathBuf;
+use std::process::Command;
 use std::sync::LazyLock;
 
 use serde_json::Value;
@@ -13,9 +14,15 @@ const CHANNEL_19: &str = "27.185e6 -30";
 
 static MODULES: LazyLock<PathBuf> = LazyLock::new(|| build_module("stand_ins"));
 
+/// The system's modules are kept out, since a real one would take the stand-in's name.
+fn plug_in(command: &mut Command, radio: &str, air: &str) {
+    command.env("SOAPY_SDR_ROOT", &*MODULES).env("SOAPY_SDR_PLUGIN_PATH", &*MODULES);
+    command.env("STAND_IN", radio).env("STAND_IN_AIR", air);
+}
+
 fn on(rig: &Rig, radio: &str, air: &str, arguments: &str) -> Outcome {
     let mut command = cbmon();
-    command.env("SOAPY_SDR_PLUGIN_PATH", &*MODULES).env("STAND_IN", radio).env("STAND_IN_AIR", air);
+    plug_in(&mut command, radio, air);
     // Named, so that a real radio on this computer is not taken instead.
     run(command.current_dir(rig.path("")).args(arguments.split_whitespace()).arg(format!("--device=driver={radio}")))
 }
@@ -50,7 +57,7 @@ fn each_is_found_with_no_settings_and_hears_channel_19_at_its_true_level() {
     let rig = Rig::new();
     for radio in KNOWN {
         let mut command = rig.cbmon("--unplug-at 0", "live --json --duration 1.2");
-        command.env("SOAPY_SDR_PLUGIN_PATH", &*MODULES).env("STAND_IN", radio).env("STAND_IN_AIR", CHANNEL_19);
+        plug_in(&mut command, radio, CHANNEL_19);
         let outcome = run(&mut command).succeeded();
         let above_reference_db = if radio == "airspy" { number(&input(&outcome)["gain_db"]) - 50.0 } else { 0.0 };
         heard_carrier(&outcome, CARRIER_DBFS + above_reference_db);
