@@ -3,9 +3,14 @@
 CARGO ?= cargo
 CLIPPY = $(CARGO) clippy --locked --all-targets
 NPM_INSTALL = npm ls >/dev/null 2>&1 || npm ci --no-audit --no-fund
+BUILT = $(or $(CARGO_TARGET_DIR),target)
+FIT = $(CARGO) run --locked --release -p cbmon-fit --
+VOICES ?= $(BUILT)/voices
+SCENES ?= 1200
+EXAMPLES = $(BUILT)/examples-$(SCENES).bin
 SHELL_SCRIPTS = .ci/run sim/speech/make.sh tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*rm packaging/debian/postinst)
 
-.PHONY: help demo test lint compatible picture deb accuracy bench compare
+.PHONY: help demo test lint compatible picture deb fit accuracy bench compare
 
 help:
 	@echo 'make demo        run the monitor on a simulated band'
@@ -14,9 +19,10 @@ help:
 	@echo 'make compatible  compile the last release against the libraries as they are'
 	@echo 'make picture     make the README'\''s picture of the page'
 	@echo 'make deb         build a Debian package'
+	@echo 'make fit         fit the classifier anew, into dsp/src/classify/model.bin'
 	@echo 'make accuracy    print the accuracy tables of docs/method.md'
 	@echo 'make bench       time each stage of the signal path'
-	@echo 'make compare     time the whole analysis beside liquid-dsp'
+	@echo 'make compare     time the whole analysis beside a bare filter bank'
 
 demo:
 	@scripts/install-packages.sh build
@@ -62,8 +68,21 @@ deb:
 	$(CARGO) build --locked --release
 	scripts/build-deb.sh
 
-accuracy:
-	$(CARGO) run --locked --release -p cbmon-dsp --example accuracy -- $(VOICES)
+$(VOICES)/complete:
+	@scripts/install-packages.sh fit
+	scripts/fetch-voices.sh $(VOICES)
+
+$(EXAMPLES): $(VOICES)/complete $(shell find dsp/src sim/src fit/src -name '*.rs')
+	$(FIT) examples $(VOICES) $(SCENES) $@
+
+fit: $(EXAMPLES)
+	$(FIT) fit $(EXAMPLES) dsp/src/classify/model.bin
+
+accuracy: $(EXAMPLES)
+	$(CARGO) build --locked --release
+	$(FIT) modes $(VOICES) $(BUILT)/release/cbmon
+	$(FIT) lawful $(VOICES) $(BUILT)/release/cbmon
+	$(FIT) left-out $(VOICES) $(BUILT)/release/cbmon $(EXAMPLES)
 
 bench:
 	$(CARGO) bench --locked -p cbmon-dsp
@@ -71,4 +90,4 @@ bench:
 compare:
 	@scripts/install-packages.sh compare
 	$(CARGO) build --locked --release --workspace --bins --example busy_band
-	scripts/compare-liquid.sh
+	scripts/compare.sh

@@ -10,11 +10,12 @@ command -v "${CHROMIUM:-chromium}" chromium-browser google-chrome >/dev/null || 
 case ${1-} in
 build) packages=("${build[@]}") ;;
 test) packages=("${test[@]}") ;;
-lint) packages=("${test[@]}" shellcheck libliquid-dev) ;;
+lint) packages=("${test[@]}" shellcheck libfftw3-dev) ;;
 deb) packages=("${build[@]}" dpkg-dev) ;;
-compare) packages=("${build[@]}" libliquid-dev time) ;;
+fit) packages=("${build[@]}" sox libsox-fmt-base) ;;
+compare) packages=("${build[@]}" libfftw3-dev time) ;;
 *)
-    echo "usage: $0 build|test|lint|deb|compare" >&2
+    echo "usage: $0 build|test|lint|deb|fit|compare" >&2
     exit 2
     ;;
 esac

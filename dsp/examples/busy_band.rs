@@ -1,10 +1,11 @@
-//! Writes the input of `make compare` to standard output: 15 s of cu8 at 2.4 MS/s, with ten stations.
+//! Writes the input of `make compare` to standard output: 15 s of cu8 with ten stations, at the rate that is given.
 
 #[path = "../benches/stages/load.rs"]
 mod load;
 
 use std::io::Write;
 
-fn main() -> std::io::Result<()> {
-    std::io::stdout().write_all(load::busy_band(2.4e6, 10, 13.5, 15.0).as_flattened())
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let rate_hz = std::env::args().nth(1).map_or(Ok(2.4e6), |rate| rate.parse())?;
+    Ok(std::io::stdout().write_all(load::busy_band(rate_hz, 10, 13.5, 15.0).as_flattened())?)
 }

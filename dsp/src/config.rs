@@ -31,6 +31,10 @@ pub struct Config {
     pub history_s: f64,
 }
 
+/// What a splitter and an analyzer must agree on, bit for bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct InputKey([u64; 6]);
+
 /// Why an input cannot be analysed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -70,6 +74,12 @@ impl Config {
             first_id: 1,
             history_s: 0.0,
         }
+    }
+
+    pub(crate) fn input_key(&self) -> InputKey {
+        let (low_hz, high_hz) = self.observed_hz().map_or((0.0, 0.0), RangeInclusive::into_inner);
+        let fields = [self.sample_rate_hz, self.center_hz, self.oscillator_hz(), low_hz, high_hz, self.raster_hz];
+        InputKey(fields.map(f64::to_bits))
     }
 
     pub(crate) fn oscillator_hz(&self) -> f64 {

@@ -6,7 +6,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::split::{Ratio, Route};
+use crate::route::{Ratio, Route};
 use crate::{Config, ConfigError};
 
 pub const SPACING_HZ: f64 = 10e3;

@@ -26,20 +26,25 @@
 //! ```
 
 mod analyzer;
+mod assemble;
 mod audio;
 mod band;
 mod classify;
 mod config;
-mod detect;
-mod far_images;
 mod fft;
 mod fir;
 mod grid;
+#[doc(hidden)]
+pub mod lab;
 mod marks;
 mod measure;
 mod observation;
+mod observer;
+mod route;
 mod samples;
+mod spell;
 mod split;
+mod track;
 mod vector;
 
 pub use analyzer::Analyzer;
@@ -47,6 +52,7 @@ pub use audio::Demodulator;
 pub use band::{History, Spectrum, Tuner};
 pub use config::{Config, ConfigError};
 pub use marks::{Hum, KeyUp, Marks};
+pub use num_complex;
 pub use observation::{Artefact, Cause, DataKind, Emission, Mode, Observation, Opening};
 pub use samples::Samples;
 pub use split::{Downconverter, Frame, Splitter};

@@ -95,6 +95,7 @@ impl DataKind {
 }
 
 /// The baseband of an emission from 32 ms before it came on to half a second after, or to its end.
+/// [`Emission::closing`] has the same form.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Opening {
@@ -170,6 +171,8 @@ pub struct Emission {
     pub overload: bool,
     /// How it came on; `None` if that was not observed.
     pub opening: Option<Opening>,
+    /// Its last 0.13 to 0.65 s, which hold a roger beep if it has one; `None` until it has ended.
+    pub closing: Option<Opening>,
 }
 
 /// Where energy that is no station comes from.

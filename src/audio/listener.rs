@@ -177,8 +177,10 @@ impl Listener {
             scanning && time_s - self.last_open_s < SCAN_DWELL_S
         });
         let rank = |spot: usize| (self.wishes.priority.contains(&spot), held == Some(spot));
-        let sounding = ongoing.iter().chain(&self.ended).filter(|station| station.start_s <= time_s);
-        sounding
+        // An over stays listed for a while after it ends. SSB may only have paused, and has no hiss to shut out.
+        let is_on =
+            |station: &&Transmission| station.start_s <= time_s && (time_s < station.end_s || station.mode.is_ssb());
+        (ongoing.iter().chain(&self.ended).filter(is_on))
             .map(|station| (dial.spot_of(station), station))
             .filter(|&(spot, station)| {
                 self.wishes.admits(spot, station) && held.is_none_or(|held| rank(spot) >= rank(held))

@@ -74,7 +74,7 @@ impl Analysis {
                 config.first_id = self.next_id;
                 config.history_s = self.sinks.iter().map(|sink| sink.history_s()).fold(0.0, f64::max);
                 self.stretch_start_s = config.start_s;
-                self.analyzer = Some(Analyzer::new(&config)?);
+                self.analyzer = Some(super::model::analyzer(&config)?);
             }
             Message::Frames(frames) => frames.into_iter().try_for_each(|frame| self.analyse(frame))?,
             Message::StretchEnds { at_s } => self.end_stretch(at_s)?,

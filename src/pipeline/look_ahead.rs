@@ -57,7 +57,7 @@ struct SignalPath {
 
 impl SignalPath {
     fn new(config: &Config) -> Result<Self> {
-        Ok(Self { splitter: Splitter::new(config)?, analyzer: Analyzer::new(config)? })
+        Ok(Self { splitter: Splitter::new(config)?, analyzer: super::model::analyzer(config)? })
     }
 
     fn finish(mut self, judge: &mut Judge) {

@@ -5,6 +5,7 @@ mod analysis;
 mod intake;
 mod lanes;
 mod look_ahead;
+mod model;
 mod sink;
 mod tally;
 mod tracer;

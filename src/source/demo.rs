@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use cbmon_dsp::Samples;
+use cbmon_sim::wild::{Data, Habit, Interference, Noise, Over, Path, Set, Voices};
 use cbmon_sim::{Audio, Renderer, Scene, Signal, Squelch, Station};
 use fastrand::Rng;
 use jiff::Timestamp;
@@ -19,16 +20,22 @@ const OPENING_S: f64 = 14.0;
 /// Overs are handed to the renderer this long before they begin.
 const LEAD_S: f64 = 0.5;
 const SEED: u64 = 27;
+/// A neighbour's charger is plugged in for a while, and a radar is heard, once in so many seconds.
+const INTERFERENCE_EVERY_S: f64 = 240.0;
 
 /// The band, as fast as it is read.
 pub fn open() -> Box<dyn Source> {
     let mut random = Rng::with_seed(SEED);
     let scene = Scene::new(SAMPLE_RATE_HZ, CENTER_HZ).noise_dbfs(NOISE_DBFS).seed(SEED);
-    let next_overs = HAUNTS.iter().map(|haunt| haunt.over(OPENING_S - haunt.rest_s.start, &mut random)).collect();
+    let voices = Voices::built_in();
+    let first_over = |haunt: &Haunt| haunt.over(OPENING_S - haunt.rest_s.start, &voices, &mut random);
+    let next_overs = HAUNTS.iter().map(first_over).collect();
     Box::new(Demo {
         renderer: opening().into_iter().fold(scene, Scene::with).renderer(),
         random,
+        voices,
         next_overs,
+        next_interference_s: OPENING_S + 10.0,
         block: vec![Complex32::ZERO; BLOCK_SAMPLES],
         now_s: 0.0,
         start_utc: Timestamp::now(),
@@ -63,17 +70,36 @@ fn opening() -> Vec<Station> {
     ]
 }
 
+fn interference(start_s: f64) -> [Interference; 2] {
+    let (charger, radar) =
+        (Noise::Supply { spacing_hz: 59e3, mains_hz: 50.0 }, Noise::Radar { width_hz: 40e3, rate_hz: 25.0 });
+    [
+        Interference::new(charger, 27_160e3, 12.0).during(start_s, 15.0),
+        Interference::new(radar, 26_890e3, 22.0).during(start_s + 70.0, 20.0),
+    ]
+}
+
+enum Sender {
+    /// Takes the number of a voice.
+    Plain(fn(usize) -> Signal),
+    /// Takes a seed, and has a length of its own.
+    Wild(fn(&Voices, u64) -> Over),
+}
+
 /// A frequency, and the kind of station that keeps coming back to it.
 struct Haunt {
     frequency_khz: f64,
-    /// Takes the number of a voice.
-    signal: fn(usize) -> Signal,
+    sender: Sender,
     snr_db: Range<f64>,
     rest_s: Range<f64>,
 }
 
 const fn haunt(frequency_khz: f64, signal: fn(usize) -> Signal, snr_db: Range<f64>, rest_s: Range<f64>) -> Haunt {
-    Haunt { frequency_khz, signal, snr_db, rest_s }
+    Haunt { frequency_khz, sender: Sender::Plain(signal), snr_db, rest_s }
+}
+
+const fn wild(frequency_khz: f64, over: fn(&Voices, u64) -> Over, snr_db: Range<f64>, rest_s: Range<f64>) -> Haunt {
+    Haunt { frequency_khz, sender: Sender::Wild(over), snr_db, rest_s }
 }
 
 const HAUNTS: &[Haunt] = &[
@@ -92,15 +118,37 @@ const HAUNTS: &[Haunt] = &[
     haunt(27_325.0, |voice| fm(voice, 1800.0, Squelch::Open), 53.0..56.0, 25.0..80.0),
     haunt(27_385.0, |voice| Signal::Lsb(Audio::speech(voice)), 12.0..30.0, 1.5..8.0),
     haunt(27_455.0, |voice| Signal::Usb(Audio::speech(voice)), 16.0..26.0, 40.0..120.0),
+    wild(
+        27_025.0,
+        |all, seed| Over::voice(Set::Am, Habit::Echo, all, seed).through(Path::Sky, seed),
+        18.0..30.0,
+        4.0..30.0,
+    ),
+    wild(27_245.0, |_, seed| Over::data(Data::Sstv, seed), 15.0..25.0, 30.0..90.0),
+    wild(27_265.0, |_, seed| Over::data(Data::Ft8, seed), 8.0..20.0, 3.0..20.0),
+    wild(27_355.0, |all, seed| Over::voice(Set::Usb, Habit::RogerBeep, all, seed), 15.0..30.0, 4.0..25.0),
+    // It shares its channel with a plain station, so that the two talk at once now and then.
+    wild(
+        27_215.0,
+        |all, seed| Over::voice(Set::Fm, Habit::RoadNoise, all, seed).through(Path::Mobile, seed),
+        18.0..30.0,
+        20.0..60.0,
+    ),
 ];
 
 impl Haunt {
     /// The next over after one that ended at `after_s`.
-    fn over(&self, after_s: f64, random: &mut Rng) -> Station {
-        let signal = (self.signal)(random.usize(..Audio::VOICES));
+    fn over(&self, after_s: f64, voices: &Voices, random: &mut Rng) -> Station {
+        let (signal, duration_s) = match self.sender {
+            Sender::Plain(signal) => (signal(random.usize(..Audio::VOICES)), 2.0 + 6.0 * random.f64()),
+            Sender::Wild(over) => {
+                let over = over(voices, random.u64(..));
+                (Signal::Sampled(over.baseband()), over.duration_s())
+            }
+        };
         let mut within = |range: &Range<f64>| range.start + random.f64() * (range.end - range.start);
         Station::new(self.frequency_khz * 1e3 + within(&(-150.0..150.0)), signal)
-            .during(after_s + within(&self.rest_s), within(&(2.0..8.0)))
+            .during(after_s + within(&self.rest_s), duration_s)
             .snr_db(within(&self.snr_db))
             .fading(within(&(0.2..1.5)), 0.03)
     }
@@ -109,8 +157,10 @@ impl Haunt {
 struct Demo {
     renderer: Renderer,
     random: Rng,
+    voices: Voices,
     /// One for each of `HAUNTS`.
     next_overs: Vec<Station>,
+    next_interference_s: f64,
     block: Vec<Complex32>,
     now_s: f64,
     start_utc: Timestamp,
@@ -135,9 +185,15 @@ impl Source for Demo {
     fn read(&mut self) -> anyhow::Result<Input<'_>> {
         for (haunt, next) in HAUNTS.iter().zip(&mut self.next_overs) {
             if next.start_s < self.now_s + LEAD_S {
-                let following = haunt.over(next.end_s(), &mut self.random);
+                let following = haunt.over(next.end_s(), &self.voices, &mut self.random);
                 self.renderer.add(std::mem::replace(next, following));
             }
+        }
+        if self.next_interference_s < self.now_s + LEAD_S {
+            interference(self.next_interference_s)
+                .into_iter()
+                .for_each(|source| self.renderer.add_interference(source));
+            self.next_interference_s += INTERFERENCE_EVERY_S;
         }
         self.renderer.fill(&mut self.block);
         self.now_s += BLOCK_SAMPLES as f64 / SAMPLE_RATE_HZ;

@@ -8,7 +8,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{CELL_VARIANCE, Spectrogram};
+use super::morphology::opening;
+use super::roughness::{GROUP_CELLS, Roughness};
+use super::{CELL_VARIANCE, Spectrogram, passband};
 use crate::grid::CELL_HZ;
 use crate::vector::{add_scaled, larger, sum, vectorised};
 
@@ -24,7 +26,6 @@ const SHAPE_RATE: f32 = 0.25;
 /// Under a station the outline may be its own skirt, so there the shape may only creep up.
 const RISE_UNDER_STATION: f32 = 1.03;
 /// The level is read from groups of cells, with those over this many times the median left out.
-const GROUP_CELLS: usize = 8;
 const GROUP_OVER_MEDIAN: f32 = 2.1;
 /// Of more groups than this, every third is enough for the median. A channel has five, so the two
 /// never keep step.
@@ -46,22 +47,16 @@ pub struct Floor {
     sums: Vec<f32>,
     summed: u32,
     ratios: Vec<f32>,
+    /// The power in each group of the newest frame.
+    groups: Vec<f32>,
+    roughness: Roughness,
+    /// The pair on the input's own centre, and the pairs that its filter passes if that is not all.
+    center_pair: isize,
+    passband: Option<Range<usize>>,
+    quiet: f32,
 }
 
 vectorised! {
-    /// The least or the greatest of each run of `width` values, by doubling the run.
-    fn extremes(_: S, values: &[f32], width: usize, greatest: bool) -> Vec<f32> {
-        let sign = if greatest { 1.0 } else { -1.0 };
-        let mut runs: Vec<f32> = values.iter().map(|value| value * sign).collect();
-        let mut covered = 1;
-        while covered < width {
-            let step = covered.min(width - covered);
-            runs = runs.iter().zip(&runs[step..]).map(|(&a, &b)| larger(a, b)).collect();
-            covered += step;
-        }
-        runs.iter().map(|value| value * sign).collect()
-    }
-
     /// The sum of the values that are within a limit, and their number.
     fn sum_up_to(_: S, values: &[f32], limit: f32) -> (f32, f32) {
         let (mut kept, mut count) = (vec![0.0; values.len()], 0);
@@ -93,9 +88,7 @@ fn outline(pairs: &[f32]) -> Vec<f32> {
     let last = pairs.len() - 1;
     let smooth: Vec<f32> =
         (0..=last).map(|i| (pairs[i.saturating_sub(1)] + pairs[i] + pairs[(i + 1).min(last)]) / 3.0).collect();
-    let width = OPENING_PAIRS.min(pairs.len());
-    let padding = vec![0.0; width - 1];
-    extremes(&[&padding[..], &extremes(&smooth, width, false), &padding].concat(), width, true)
+    opening(&smooth, OPENING_PAIRS)
 }
 
 /// The noise in each pair, and whether the pair is idle.
@@ -123,9 +116,10 @@ impl Floor {
     pub const FRAMES: usize = 16;
 
     /// Learns the floor from the first frames, and gives each of them its level.
-    pub fn new(spectrogram: &Spectrogram) -> Self {
+    pub fn new(spectrogram: &Spectrogram, dc_hz: f64) -> Self {
         let cells = spectrogram.cell_count();
-        let mut floor = Self { smooth_level: 1.0, sums: vec![0.0; cells], ..Self::default() };
+        let center_pair = ((dc_hz - spectrogram.cell_hz(0)) / PAIR_HZ) as isize;
+        let mut floor = Self { smooth_level: 1.0, sums: vec![0.0; cells], center_pair, ..Self::default() };
         for frame in spectrogram.frames() {
             add_scaled(spectrogram.cells(frame), 1.0, &mut floor.sums);
             floor.summed += 1;
@@ -147,6 +141,7 @@ impl Floor {
         self.levels.drain(..(frames.start - self.first) as usize);
         self.first = frames.start;
         add_scaled(cells, 1.0 / level, &mut self.sums);
+        self.roughness.add(&self.groups, level);
         self.summed += 1;
         if self.summed as usize == Self::FRAMES {
             self.learn(&stations());
@@ -154,9 +149,10 @@ impl Floor {
     }
 
     fn read_level(&mut self, cells: &[f32]) -> f32 {
-        let groups = cells.as_chunks::<GROUP_CELLS>().0;
+        self.groups.clear();
+        self.groups.extend(cells.as_chunks::<GROUP_CELLS>().0.iter().copied().map(total));
         self.ratios.clear();
-        self.ratios.extend(self.idle_groups.iter().map(|&(group, scale)| total(groups[group]) * scale));
+        self.ratios.extend(self.idle_groups.iter().map(|&(group, scale)| self.groups[group] * scale));
         if self.ratios.is_empty() {
             return self.smooth_level;
         }
@@ -180,9 +176,14 @@ impl Floor {
     fn learn(&mut self, stations: &[Range<usize>]) {
         let cells = self.sums.len();
         let scale = self.smooth_level / self.summed as f32;
-        let pairs: Vec<f32> =
+        let mut pairs: Vec<f32> =
             self.sums.chunks(2).map(|pair| (pair.iter().sum::<f32>() * scale / pair.len() as f32).max(1e-30)).collect();
         let mut in_use = vec![false; cells];
+        // An input's filter is there from its first sample, and is given up if the plateau ever is.
+        if self.shape.is_empty() || self.passband.is_some() {
+            self.level_stopband(&mut pairs, &mut in_use);
+        }
+        self.roughness.learn();
         stations.iter().for_each(|cells| in_use[cells.clone()].fill(true));
         let estimate = estimate(&pairs, |pair| in_use[2 * pair]);
         let noise = estimate.iter().map(|pair| [pair.0; 2]).collect::<Vec<_>>().into_flattened();
@@ -199,6 +200,38 @@ impl Floor {
         self.idle_groups = (0..cells / GROUP_CELLS).filter(idle).map(scaled).collect();
         self.sums.fill(0.0);
         self.summed = 0;
+        let mut noise: Vec<f32> = self.shape.iter().step_by(4 * GROUP_CELLS).copied().collect();
+        let rank = noise.len() / 4;
+        self.quiet = *noise.select_nth_unstable_by(rank, f32::total_cmp).1;
+    }
+
+    /// Gives the pairs outside the input's passband the noise of those inside, so that its edges are no signal.
+    fn level_stopband(&mut self, pairs: &mut [f32], in_use: &mut [bool]) {
+        let known = self.passband.take().map(|passed| {
+            // A station may fill the passband, so the noise is only let creep up.
+            let lowest =
+                pairs[passed.clone()].chunks(4).map(|run| sum(run) / run.len() as f32).fold(f32::MAX, f32::min);
+            (passed, (lowest / OUTLINE_BIAS.powi(2)).min(RISE_UNDER_STATION * self.quiet * self.smooth_level))
+        });
+        let Some((passed, noise)) = known.or_else(|| passband::find(pairs, self.center_pair)) else { return };
+        let outside = || (0..passed.start).chain(passed.end..in_use.len() / 2);
+        if outside().filter(|&pair| pairs[pair] > noise / 4.0).count() > outside().count() / 2 {
+            return;
+        }
+        for pair in (0..passed.start).chain(passed.end..pairs.len()) {
+            (pairs[pair], in_use[2 * pair]) = (noise, true);
+        }
+        self.passband = Some(passed);
+    }
+
+    /// The cells that the input's filter passes, if it leaves some out.
+    pub fn passband(&self) -> Option<Range<usize>> {
+        self.passband.as_ref().map(|pairs| 2 * pairs.start..(2 * pairs.end).min(self.shape.len()))
+    }
+
+    /// How many times less steady than thermal noise the noise around a cell is; at least 1.
+    pub fn roughness(&self, cell: usize) -> f32 {
+        self.roughness.at(cell)
     }
 
     /// The noise in each cell at a level of 1.
@@ -228,8 +261,6 @@ impl Floor {
 
     /// The noise in a cell of the quiet quarter of the band, at a level of 1.
     pub fn quiet(&self) -> f32 {
-        let mut noise: Vec<f32> = self.shape.iter().step_by(4 * GROUP_CELLS).copied().collect();
-        let rank = noise.len() / 4;
-        *noise.select_nth_unstable_by(rank, f32::total_cmp).1
+        self.quiet
     }
 }

@@ -3,14 +3,19 @@
 mod dc;
 mod floor;
 mod history;
+mod interference;
+mod morphology;
+mod passband;
+mod roughness;
 mod spectrogram;
 mod tuner;
 
 pub use dc::DcRemover;
 pub use floor::Floor;
 pub use history::History;
+pub use interference::survey_interference;
 pub use spectrogram::{Spectrogram, Spectrum};
-pub use tuner::Tuner;
+pub use tuner::{Tuner, Tuners};
 
 use std::ops::Range;
 

@@ -45,6 +45,18 @@ pub struct Tuner {
     block: Aligned<Complex32>,
 }
 
+/// One of each, to be shared by the stages.
+pub struct Tuners {
+    pub narrow: Tuner,
+    pub wide: Tuner,
+}
+
+impl Tuners {
+    pub fn new() -> Self {
+        Self { narrow: Tuner::narrow(), wide: Tuner::wide() }
+    }
+}
+
 impl Tuner {
     /// One sample a tick, flat to at most 7.5 kHz on each side.
     pub fn narrow() -> Self {

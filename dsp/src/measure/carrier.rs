@@ -7,16 +7,14 @@ use std::ops::Range;
 
 use num_complex::{Complex32, Complex64};
 
+use super::chunk::Chunk;
+use super::estimate::{Estimate, FLOOR_ERROR, additive, share};
 use super::peaks::Peaks;
 use super::purity::Purity;
-use super::{Chunk, Estimate, FLOOR_ERROR, Meters, additive, share, strongest, vertex};
-use crate::grid::{BIN_HZ, FRAME_TICKS, TICK_HZ};
-use crate::vector::{Mixer, peak, vectorised, vectors};
+use super::transforms::Transforms;
+use crate::grid::{BIN_HZ, FRAME_S, FRAME_TICKS, TICK_HZ};
+use crate::vector::{Mixer, peak, sum_of_squares, sums_of, vectorised};
 
-/// The carrier is sought at an eighth of the tick rate, this far from the centre of power.
-const DECIMATION: usize = 8;
-const SEARCH_HZ: f64 = 600.0;
-const SEARCH_FFT: usize = 2048;
 /// The carrier is read every 4 ms, and smoothed over about 25: fading passes, speech does not.
 const STEP: usize = 64;
 const SMOOTHING: usize = 6;
@@ -25,13 +23,28 @@ const FOLLOWED_HZ: f64 = 28.0;
 const LEAST_LINE: f64 = 0.12;
 /// 250 Hz to 3 kHz.
 const AUDIO_BINS: Range<usize> = 4..48;
+/// Sky wave turns the lowest of them least.
+const LOW_BINS: Range<usize> = 4..9;
 /// Speech has most of its power below this, and is looked for there first.
 const SPEECH_CORNER_HZ: f32 = 1_000.0;
 const MEAN_SPEECH_WEIGHT: f64 = 0.65;
 /// A carrier that changes this much within a few blocks is being keyed, which has sidebands of its own.
 const KEYING_STEP: f32 = 2.0;
+const HEARD_SIGMAS: f64 = 2.5;
+const BARE_SHARE: f64 = 0.7;
 /// Depth is not read where noise alone would move it by more than this.
-const DEPTH_NOISE_LIMIT: f64 = 0.11;
+const DEPTH_NOISE_LIMIT: f64 = 0.14;
+/// Nor where more than this share of the modulation, with a little for hum, is in quadrature: fading has turned
+/// the sidebands, or another station is there. Nor while the carrier is this far under its best.
+const DEPTH_QUADRATURE: f32 = 0.08;
+const DEPTH_HUM: f32 = 0.002;
+const DEPTH_FADE: f64 = 0.6;
+/// A carrier that is this far from its mean frequency is followed too weakly, and the depth would read high.
+const DEPTH_DRIFT_HZ: f32 = 4.0;
+/// An echo may also sink the carrier under sidebands that stay in phase. That passes in a moment, so an
+/// over whose carrier fades by this share, r.m.s., is read only with very little in quadrature at any time.
+const FADING: f64 = 0.08;
+const FADING_QUADRATURE: f64 = 0.01;
 
 /// Energies in full-scale seconds, with the noise taken out.
 #[derive(Clone, Debug, Default)]
@@ -39,14 +52,20 @@ pub struct Carrier {
     station: f64,
     /// Of the carrier's mean amplitude, so that a line which comes and goes counts for little.
     steady: f64,
-    /// Weighted by `steady`: the length of the chunks, the line's offset and its square.
-    duration: f64,
+    /// Weighted by `steady`: the line's offset and its square.
     offset: f64,
     offset_squared: f64,
     /// Of the carrier while it served as a reference, and of the audio band beside it.
     reference: f64,
     in_phase: f64,
     quadrature: f64,
+    /// The time for which it served, and the time integral of its amplitude.
+    reference_s: f64,
+    amplitude: f64,
+    /// Of the upper sideband less the lower; and below 560 Hz, of their mean and of their product.
+    imbalance: f64,
+    low_both: f64,
+    low_cross: f64,
     /// The same two parts weighted as speech would be, in units of the noise; their variance, their
     /// noise, and what speech with as much power as the carrier would add.
     speech_in_phase: f64,
@@ -57,19 +76,23 @@ pub struct Carrier {
     /// Times that the carrier went off or came on, and the time that it was off.
     pub edges: u32,
     pub off_s: f64,
-    pub depth: Peaks,
+    depth: Peaks,
     pub purity: Purity,
 }
 
 additive!(Carrier {
     station,
     steady,
-    duration,
     offset,
     offset_squared,
     reference,
     in_phase,
     quadrature,
+    reference_s,
+    amplitude,
+    imbalance,
+    low_both,
+    low_cross,
     speech_in_phase,
     speech_quadrature,
     speech_variance,
@@ -82,19 +105,6 @@ additive!(Carrier {
 });
 
 vectorised! {
-    /// The sum of each `run` samples, a multiple of 8.
-    fn sums_of(simd: S, samples: &[Complex32], run: usize) -> Vec<Complex32> {
-        let mut sums = vec![Complex32::ZERO; samples.len() / run];
-        for (sum, run) in sums.iter_mut().zip(samples.chunks_exact(run)) {
-            let mut parts = simd.splat_c32s(Complex32::ZERO);
-            for &samples in vectors(run) {
-                parts = simd.add_c32s(parts, samples);
-            }
-            *sum = simd.reduce_sum_c32s(parts);
-        }
-        sums
-    }
-
     /// Turns each step of `samples` back by the carrier's phase and takes the carrier away.
     fn refer(_: S, samples: &mut [Complex32], carrier: &[Complex32]) {
         for (step, run) in samples.as_chunks_mut::<STEP>().0.iter_mut().enumerate() {
@@ -108,20 +118,6 @@ vectorised! {
             }
         }
     }
-}
-
-/// The strongest line near the centre, as an offset from it.
-fn line_hz(chunk: &Chunk, meters: &mut Meters) -> f64 {
-    let mut spectrum = sums_of(&chunk.samples, DECIMATION);
-    spectrum.resize(SEARCH_FFT, Complex32::ZERO);
-    meters.fft_2048.run(&mut spectrum);
-    let bin_hz = TICK_HZ / (DECIMATION * SEARCH_FFT) as f64;
-    let reach = (SEARCH_HZ / bin_hz) as usize;
-    spectrum.rotate_right(reach);
-    let mut powers = vec![0.0; 2 * reach + 1];
-    crate::vector::powers(&spectrum, &mut powers);
-    let top = 1 + strongest(&powers[1..2 * reach]);
-    (top as f64 - reach as f64 + vertex(powers[top - 1].sqrt(), powers[top].sqrt(), powers[top + 1].sqrt())) * bin_hz
 }
 
 /// The carrier's phasor at each step, through a triangular window.
@@ -139,12 +135,12 @@ fn follow(samples: &[Complex32]) -> Vec<Complex32> {
 }
 
 impl Carrier {
-    pub fn measure(chunk: &Chunk, meters: &mut Meters) -> Self {
+    /// `line_hz` is the strongest line, from the chunk's centre.
+    pub fn measure(chunk: &Chunk, line_hz: f64, transforms: &mut Transforms) -> Self {
         let mut found = Self { station: chunk.energy(), ..Self::default() };
         if chunk.samples.len() < FRAME_TICKS {
             return found;
         }
-        let line_hz = line_hz(chunk, meters);
         let mut samples = bytemuck::zeroed_vec(chunk.samples.len());
         Mixer::new(-line_hz / TICK_HZ).mix(&chunk.samples, Complex64::ONE, &mut samples);
         let carrier = follow(&samples);
@@ -156,14 +152,13 @@ impl Carrier {
         let turning: Complex32 = carrier.iter().zip(&carrier[1..]).map(|(before, after)| after * before.conj()).sum();
         let offset_hz = chunk.center_hz + line_hz + f64::from(turning.arg()) / TAU * TICK_HZ / STEP as f64;
         found.steady = steady * chunk.noise * chunk.seconds();
-        found.duration = found.steady * chunk.seconds();
         found.offset = found.steady * offset_hz;
         found.offset_squared = found.offset * offset_hz;
         if steady > LEAST_LINE * chunk.signal {
             found.count_keying(&amplitudes, noise);
             refer(&mut samples, &carrier);
             samples.truncate(carrier.len() * STEP);
-            found.read_modulation(chunk, &mut samples, &amplitudes, meters);
+            found.read_modulation(chunk, &mut samples, &carrier, &amplitudes, transforms);
         }
         found
     }
@@ -194,11 +189,12 @@ impl Carrier {
         &mut self,
         chunk: &Chunk,
         modulation: &mut [Complex32],
+        carrier: &[Complex32],
         amplitudes: &[f32],
-        meters: &mut Meters,
+        transforms: &mut Transforms,
     ) {
         let in_phase: Vec<f32> = modulation.iter().map(|sample| sample.re).collect();
-        self.purity = Purity::measure(&in_phase, meters);
+        self.purity = Purity::measure(&in_phase, transforms);
         let bins = AUDIO_BINS.start..AUDIO_BINS.end.min((chunk.half_width_hz / BIN_HZ) as usize).max(AUDIO_BINS.start);
         let weights: Vec<f32> =
             bins.clone().map(|bin| 1.0 / (1.0 + (bin as f32 * BIN_HZ as f32 / SPEECH_CORNER_HZ).powi(3))).collect();
@@ -207,6 +203,7 @@ impl Carrier {
         let bin_noise = BIN_HZ / chunk.noise_bandwidth_hz;
         let keying_noise = 4.0 * (FOLLOWED_HZ / chunk.noise_bandwidth_hz).sqrt() as f32;
         let scale = chunk.noise * FRAME_TICKS as f64 / TICK_HZ;
+        let best = f64::from(peak(amplitudes));
         for block in chunk.inner_blocks() {
             let steps = block.samples.start / STEP..block.samples.end / STEP;
             let amplitude = f64::from(amplitudes[steps.clone()].iter().sum::<f32>()) / steps.len() as f64;
@@ -216,26 +213,44 @@ impl Carrier {
                 continue;
             }
             let sigma = 0.5f64.sqrt() / amplitude;
-            if sigma < DEPTH_NOISE_LIMIT {
+            let along = sum_of_squares(&in_phase[block.samples.clone()]) / FRAME_TICKS as f32;
+            let across =
+                sum_of_squares(bytemuck::cast_slice(&modulation[block.samples.clone()])) / FRAME_TICKS as f32 - along;
+            let turned = across > DEPTH_QUADRATURE * along + DEPTH_HUM * (amplitude * amplitude) as f32 + 0.75;
+            let drift = (carrier[steps.end - 1] * carrier[steps.start].conj()).arg().abs() / (steps.len() - 1) as f32;
+            let drifted = drift > DEPTH_DRIFT_HZ * (TAU * STEP as f64 / TICK_HZ) as f32;
+            if turned || drifted || sigma > DEPTH_NOISE_LIMIT || amplitude < DEPTH_FADE * best {
+                self.depth.pass_over(1);
+            } else {
                 let depths = steps.map(|step| peak(&in_phase[step * STEP..][..STEP]) / amplitudes[step].max(1.0));
                 self.depth.note(depths.fold(0.0, f32::max), sigma);
             }
             let spectrum = &mut modulation[block.samples.clone()];
-            meters.fft_256.run(spectrum);
+            transforms.fft_256.run(spectrum);
             // With upper and lower sidebands u and l, the two parts are |u ± l*|²/2 = both ± cross.
             let [mut both, mut cross, mut weighted_both, mut weighted_cross] = [0.0; 4];
+            let [mut imbalance, mut low_both, mut low_cross] = [0.0; 3];
             for (bin, weight) in bins.clone().zip(&weights) {
                 let (upper, lower) = (spectrum[bin], spectrum[FRAME_TICKS - bin]);
                 let (mean, product) =
                     ((upper.norm_sqr() + lower.norm_sqr()) / 2.0, upper.re * lower.re - upper.im * lower.im);
                 (both, cross) = (both + mean, cross + product);
                 (weighted_both, weighted_cross) = (weighted_both + weight * mean, weighted_cross + weight * product);
+                imbalance += (upper.norm_sqr() - lower.norm_sqr()) / 2.0;
+                if LOW_BINS.contains(&bin) {
+                    (low_both, low_cross) = (low_both + mean, low_cross + product);
+                }
             }
             let power = |sum: f32| f64::from(sum) / (FRAME_TICKS * FRAME_TICKS) as f64;
             let both = power(both) - bin_noise * bins.len() as f64;
             self.reference += amplitude * amplitude * scale;
+            self.reference_s += FRAME_S;
+            self.amplitude += amplitude * chunk.noise.sqrt() * FRAME_S;
             self.in_phase += (both + power(cross)) * scale;
             self.quadrature += (both - power(cross)) * scale;
+            self.imbalance += power(imbalance) * scale;
+            self.low_both += power(low_both) * scale;
+            self.low_cross += power(low_cross) * scale;
             // Sidebands fade with their carrier, so a block counts by the carrier's strength.
             let trust = (amplitude * amplitude).min(1.0);
             self.speech_in_phase += trust * (power(weighted_both + weighted_cross) / bin_noise - weight_sum);
@@ -246,25 +261,43 @@ impl Carrier {
         }
     }
 
+    /// Whether it is a line whose modulation, if it has any, is lost in the noise.
+    pub fn is_bare(&self) -> bool {
+        let unheard = |parts: [Estimate; 2]| parts.iter().all(|part| part.value < HEARD_SIGMAS * part.sigma);
+        self.line_share() > BARE_SHARE && self.speech().is_some_and(unheard)
+    }
+
+    /// The peak depth of AM; `None` if the signal was not fit for that.
+    pub fn depth(&self) -> Option<Estimate> {
+        let fades = self.reference * self.reference_s > (1.0 + FADING * FADING) * self.amplitude * self.amplitude;
+        let most_quadrature = if fades { FADING_QUADRATURE } else { DEPTH_QUADRATURE.into() };
+        self.depth.peak().filter(|_| self.quadrature < most_quadrature * self.in_phase)
+    }
+
     /// The share of the station's power that is in a steady line.
     pub fn line_share(&self) -> f64 {
         share(self.steady, self.station)
     }
 
-    /// How long the line was followed at a time.
-    pub fn followed_s(&self) -> f64 {
-        share(self.duration, self.steady)
-    }
-
     /// The line's offset, and how it scatters from chunk to chunk.
     pub fn offset_hz(&self) -> Estimate {
-        let value = share(self.offset, self.steady);
-        Estimate { value, sigma: (share(self.offset_squared, self.steady) - value * value).max(0.0).sqrt() }
+        Estimate::of_moments(self.steady, self.offset, self.offset_squared)
     }
 
     /// The audio band's power over the carrier's: in phase with it, and in quadrature.
     pub fn modulation(&self) -> (f64, f64) {
         (share(self.in_phase, self.reference), share(self.quadrature, self.reference))
+    }
+
+    /// How alike the two sidebands are, all of them and the lowest: 1 for AM and -1 for FM. Then how
+    /// unequal: 1 if there is only the upper.
+    pub fn sidebands(&self) -> [f64; 3] {
+        let both = self.in_phase + self.quadrature;
+        [
+            share(self.in_phase - self.quadrature, both),
+            share(self.low_cross, self.low_both),
+            share(2.0 * self.imbalance, both),
+        ]
     }
 
     /// The same for speech, with what the noise leaves uncertain; `None` if there was no reference.

@@ -5,8 +5,9 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use num_complex::Complex32;
 
-use crate::band::{Band, Tuner};
-use crate::grid::{FRAME_TICKS, TICK_HZ, nearest_frame};
+use crate::band::{Band, Tuner, Tuners};
+use crate::grid::{FRAME_TICKS, TICK_HZ};
+use crate::track::{WIDEST_REACH_HZ, frames_of};
 use crate::vector::{peak, powers, sum};
 
 /// A frame whose noise is this many times the usual holds a static crash.
@@ -16,6 +17,9 @@ const HARMLESS_CRASH: f32 = 0.01;
 /// After digital silence the floor may be so low that fourth powers would overflow. It is then raised
 /// until no I or Q is more than this over it.
 const LARGEST_PART: f32 = 1e7;
+
+/// In each tick of a wide tuner.
+const WIDE_SAMPLES: usize = 3;
 
 /// One frame's length of a chunk; the last may be shorter.
 pub struct Block {
@@ -30,6 +34,8 @@ pub struct Chunk {
     pub frames: Range<u64>,
     pub center_hz: f64,
     pub half_width_hz: f64,
+    /// What the deviation in `samples` must be multiplied by.
+    pub deviation_scale: f32,
     /// Scaled so that the noise has a power of 1, which keeps fourth powers in range.
     pub samples: Vec<Complex32>,
     pub powers: Vec<f32>,
@@ -42,11 +48,24 @@ pub struct Chunk {
     pub signal: f64,
 }
 
+/// FM that is too wide for one sample a tick, with its deviation divided until it fits.
+fn narrowed(wide: &[Complex32]) -> Vec<Complex32> {
+    let (mut phase, mut last) = (0.0, Complex32::ZERO);
+    let tick = |run: &[Complex32]| {
+        for sample in run {
+            phase += (sample * std::mem::replace(&mut last, *sample).conj()).arg() / WIDE_SAMPLES as f32;
+        }
+        phase %= std::f32::consts::TAU;
+        Complex32::from_polar((run.iter().map(Complex32::norm_sqr).sum::<f32>() / WIDE_SAMPLES as f32).sqrt(), phase)
+    };
+    wide.chunks_exact(WIDE_SAMPLES).map(tick).collect()
+}
+
 impl Chunk {
     /// `ticks` must not be empty.
-    pub fn read(band: &Band, tuner: &mut Tuner, center_hz: f64, half_width_hz: f64, ticks: Range<u64>) -> Self {
-        let first_frame = nearest_frame(ticks.start);
-        let frames = first_frame..nearest_frame(ticks.end).max(first_frame + 1);
+    pub fn read(band: &Band, tuners: &mut Tuners, center_hz: f64, half_width_hz: f64, ticks: Range<u64>) -> Self {
+        let frames = frames_of(&ticks);
+        let first_frame = frames.start;
         let mut levels: Vec<f32> = frames.clone().map(|frame| band.floor.level(frame)).collect();
         levels.sort_by(f32::total_cmp);
         let usual = levels[levels.len() / 2];
@@ -56,6 +75,8 @@ impl Chunk {
         let mut noise = (band.noise_density(center_hz) * level * noise_bandwidth_hz).max(1e-30);
 
         let mut samples = Vec::with_capacity((ticks.end - ticks.start) as usize);
+        let wide = half_width_hz > WIDEST_REACH_HZ;
+        let tuner = if wide { &mut tuners.wide } else { &mut tuners.narrow };
         tuner.read_offset(
             &band.history,
             center_hz,
@@ -64,6 +85,9 @@ impl Chunk {
             ticks.clone(),
             &mut samples,
         );
+        if wide {
+            samples = narrowed(&samples);
+        }
         let excess = peak(cast_slice(&samples)) / LARGEST_PART;
         if excess > 1.0 {
             samples.iter_mut().for_each(|sample| *sample /= excess);
@@ -95,6 +119,7 @@ impl Chunk {
             frames,
             center_hz,
             half_width_hz,
+            deviation_scale: if wide { WIDE_SAMPLES as f32 } else { 1.0 },
             samples,
             powers: sample_powers,
             blocks,

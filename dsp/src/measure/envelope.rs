@@ -1,7 +1,7 @@
 //! Power, and how the envelope moves: not at all in FM, and down to nothing between SSB syllables.
 
-use super::chunk::Block;
-use super::{Chunk, Estimate, FLOOR_ERROR, additive, share};
+use super::chunk::{Block, Chunk};
+use super::estimate::{Estimate, FLOOR_ERROR, additive, share};
 use crate::grid::TICK_HZ;
 use crate::vector::{peak, sum_of_squares};
 
@@ -121,19 +121,6 @@ impl Envelope {
             }
         }
         envelope
-    }
-
-    /// Without what tells how the envelope moves.
-    pub fn power_only(self) -> Self {
-        Self {
-            sample_squares: 0.0,
-            group_squares: 0.0,
-            chunk_squares: 0.0,
-            squares_variance: 0.0,
-            changes: 0.0,
-            change_scale: 0.0,
-            ..self
-        }
     }
 
     /// Takes note that the station, as measured so far, was silent for a while: it fell and rose again.

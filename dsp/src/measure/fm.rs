@@ -5,13 +5,15 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex32;
 
+use super::chunk::{Block, Chunk};
+use super::estimate::{Estimate, additive, share};
 use super::peaks::Peaks;
 use super::purity::Purity;
 use super::squelch::{self, Squelch};
-use super::{Chunk, Meters, additive, share};
+use super::transforms::Transforms;
 use crate::fir;
 use crate::grid::{FRAME_TICKS, TICK_HZ};
-use crate::vector::{dot, filter, peak, sum, vectorised};
+use crate::vector::{dot, filter, peak, sum, sum_of_squares, vectorised};
 
 /// Below this power over the noise, clicks bury whatever the discriminator could tell.
 const LEAST_SIGNAL: f64 = 1.0;
@@ -21,6 +23,17 @@ const CLICK_FREE: f32 = 16.0;
 /// interference, which throws the phase too; so does a dip to the second figure.
 const HIGHEST_RISE: f32 = 0.15;
 const LOWEST_AMPLITUDE: f32 = 0.55;
+/// An echo or a second station moves the phase as much as it moves the amplitude. Up to this much ripple, r.m.s.,
+/// is counted in the uncertainty, as if it came from so far away.
+const MOST_RIPPLE: f64 = 0.075;
+const RIPPLE_HZ: f64 = 1_500.0;
+/// A lost sample is a click, which shows above the audio band with a crest that noise does not reach.
+const CLICK_CREST: f32 = 4.2;
+/// It adds about as much within the band. So much, or this share of the peak, does no harm: the loudest
+/// syllables make as much by themselves, where the channel's filter trims their sidebands.
+const HARMLESS_CLICK: (f32, f32) = (40.0, 0.07);
+/// The discriminator's noise rises with frequency, and is taken as it is here.
+const NOISE_AT_HZ: f64 = 1_400.0;
 /// Flat to the 3 kHz at which a CB set's audio ends.
 const AUDIO_CUTOFF_HZ: f64 = 3_750.0;
 const AUDIO_HALF_TAPS: usize = 12;
@@ -81,53 +94,105 @@ vectorised! {
     }
 }
 
+/// A chunk's frequency, less its mean.
+pub struct Discriminated {
+    mean_hz: f64,
+    hertz: Vec<f32>,
+    /// The same within the audio band.
+    pub audio: Vec<f32>,
+    /// In square hertz for each hertz.
+    pub noise_density: f64,
+}
+
+impl Discriminated {
+    pub fn of(chunk: &Chunk, filters: &Filters) -> Option<Self> {
+        if chunk.signal < LEAST_SIGNAL || chunk.samples.len() < 3 * FRAME_TICKS {
+            return None;
+        }
+        let mut hertz = discriminate(&chunk.samples);
+        // The ends are left out, where the transmitter may be off and the phase is noise.
+        let inner = &hertz[FRAME_TICKS / 2..hertz.len() - FRAME_TICKS / 2];
+        let (mean_hz, scale) = (sum(inner) / inner.len() as f32, chunk.deviation_scale);
+        hertz.iter_mut().for_each(|hz| *hz = (*hz - mean_hz) * scale);
+        let mut audio = vec![0.0; hertz.len()];
+        filter(&hertz, &filters.audio, &mut audio[AUDIO_HALF_TAPS..hertz.len() - AUDIO_HALF_TAPS]);
+        let noise_density = NOISE_AT_HZ.powi(2) / (2.0 * chunk.signal * chunk.noise_bandwidth_hz);
+        Some(Self { mean_hz: f64::from(mean_hz * scale), hertz, audio, noise_density })
+    }
+
+    fn clicks(&self, block: &Block) -> bool {
+        let mut above = [0.0; FRAME_TICKS];
+        let pairs = self.hertz[block.samples.clone()].iter().zip(&self.audio[block.samples.clone()]);
+        above.iter_mut().zip(pairs).for_each(|(above, (all, audio))| *above = all - audio);
+        let harmless_hz = HARMLESS_CLICK.0.max(HARMLESS_CLICK.1 * peak(&self.audio[block.samples.clone()]));
+        peak(&above) > (CLICK_CREST * (sum_of_squares(&above) / FRAME_TICKS as f32).sqrt()).max(harmless_hz)
+    }
+
+    /// The uncertainty of the deviation in a block; `None` if it is not fit to be read.
+    fn sigma_hz(&self, chunk: &Chunk, block: &Block, filters: &Filters) -> Option<f64> {
+        let powers = &chunk.powers[block.samples.start - AUDIO_HALF_TAPS..block.samples.end + AUDIO_HALF_TAPS];
+        if block.power < CLICK_FREE || !is_steady(powers, block.power) || self.clicks(block) {
+            return None;
+        }
+        let variance = f64::from(sum_of_squares(powers) * powers.len() as f32 / sum(powers).powi(2)) - 1.0;
+        // Noise gives the power a relative variance of twice its share, give or take a quarter.
+        let ripple = ((variance - 2.5 / f64::from(block.power)).max(0.0) / 4.0).sqrt();
+        let noise_hz = filters.audio_noise / (f64::from(block.power - 1.0) * chunk.noise_bandwidth_hz).sqrt();
+        (ripple < MOST_RIPPLE).then(|| noise_hz.hypot(ripple * RIPPLE_HZ))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Fm {
-    seconds: f64,
-    offset_integral: f64,
+    pub seconds: f64,
+    /// Time integrals of the mean frequency and its square, and of the audio's second and fourth powers.
+    offset: f64,
+    offset_squared: f64,
+    squares: f64,
+    fourths: f64,
     pub deviation: Peaks,
     pub purity: Purity,
     pub squelch: Squelch,
 }
 
-additive!(Fm { seconds, offset_integral, deviation, purity, squelch });
+additive!(Fm { seconds, offset, offset_squared, squares, fourths, deviation, purity, squelch });
 
 impl Fm {
-    pub fn measure(chunk: &Chunk, meters: &mut Meters) -> Self {
-        if chunk.signal < LEAST_SIGNAL || chunk.samples.len() < 3 * FRAME_TICKS {
-            return Self::default();
-        }
-        let mut hertz = discriminate(&chunk.samples);
-        // The ends are left out, where the transmitter may be off and the phase is noise.
-        let inner = &hertz[FRAME_TICKS / 2..hertz.len() - FRAME_TICKS / 2];
-        let mean_hz = sum(inner) / inner.len() as f32;
-        hertz.iter_mut().for_each(|hz| *hz -= mean_hz);
-
-        let Filters { audio, audio_noise, sub_audio } = &meters.filters;
+    pub fn measure(chunk: &Chunk, heard: &Discriminated, filters: &Filters, transforms: &mut Transforms) -> Self {
         let mut deviation = Peaks::default();
-        for block in chunk.inner_blocks().filter(|block| block.power > CLICK_FREE) {
-            let reach = block.samples.start - AUDIO_HALF_TAPS..block.samples.end + AUDIO_HALF_TAPS;
-            if !is_steady(&chunk.powers[reach.clone()], block.power) {
-                continue;
+        for block in chunk.inner_blocks() {
+            match heard.sigma_hz(chunk, block, filters) {
+                Some(sigma_hz) => deviation.note(peak(&heard.audio[block.samples.clone()]), sigma_hz),
+                None => deviation.pass_over(1),
             }
-            let mut filtered = [0.0; FRAME_TICKS];
-            filter(&hertz[reach], audio, &mut filtered);
-            let sigma_hz = audio_noise / (f64::from(block.power - 1.0) * chunk.noise_bandwidth_hz).sqrt();
-            deviation.note(peak(&filtered), sigma_hz);
         }
-        let slow: Vec<f32> =
-            hertz.windows(sub_audio.len()).step_by(squelch::DECIMATION).map(|run| dot(run, sub_audio)).collect();
+        let runs = heard.hertz.windows(filters.sub_audio.len()).step_by(squelch::DECIMATION);
+        let slow: Vec<f32> = runs.map(|run| dot(run, &filters.sub_audio)).collect();
+        let squares: Vec<f32> = heard.audio.iter().map(|hz| hz * hz).collect();
+        let (seconds, offset_hz) = (chunk.seconds(), chunk.center_hz + heard.mean_hz);
         Self {
-            seconds: chunk.seconds(),
-            offset_integral: (chunk.center_hz + f64::from(mean_hz)) * chunk.seconds(),
+            seconds,
+            offset: offset_hz * seconds,
+            offset_squared: offset_hz * offset_hz * seconds,
+            squares: f64::from(sum(&squares)) / TICK_HZ,
+            fourths: f64::from(sum_of_squares(&squares)) / TICK_HZ,
             deviation,
-            purity: Purity::measure(&hertz, meters),
-            squelch: Squelch::measure(&slow, meters),
+            purity: Purity::measure(&heard.hertz, transforms),
+            squelch: Squelch::measure(&slow, transforms),
         }
     }
 
-    /// The mean frequency, and the time that it was taken over.
-    pub fn offset_hz(&self) -> (f64, f64) {
-        (share(self.offset_integral, self.seconds), self.seconds)
+    /// The mean frequency, and how it scatters from chunk to chunk.
+    pub fn offset_hz(&self) -> Estimate {
+        Estimate::of_moments(self.seconds, self.offset, self.offset_squared)
+    }
+
+    pub fn rms_hz(&self) -> f64 {
+        share(self.squares, self.seconds).sqrt()
+    }
+
+    /// 1 for two-level FSK, 1.5 for a tone, 3 for noise and more for speech.
+    pub fn kurtosis(&self) -> f64 {
+        share(self.fourths * self.seconds, self.squares * self.squares)
     }
 }

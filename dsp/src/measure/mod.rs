@@ -1,150 +1,123 @@
-//! Measures a station a chunk at a time. All that is kept of a chunk is sums, which add up over an
-//! over of any length in constant memory.
+//! A track's samples to sums, and sums to one flat set of features. Nothing here knows of modes: which
+//! meters are run depends on the samples alone.
+//!
+//! All that is kept of a chunk is sums, which add up over an over of any length in constant memory.
 
+mod adjacent;
 mod carrier;
+mod cepstrum;
 mod chunk;
-mod comb;
 mod envelope;
+mod estimate;
+mod evidence;
+mod features;
 mod fm;
+mod lines;
 mod motion;
 mod opening;
 mod peaks;
+mod pitch;
 mod profile;
 mod purity;
+mod rhythm;
+mod sideband;
 mod squelch;
+mod surroundings;
+mod transforms;
 
-pub use carrier::Carrier;
 pub use chunk::Chunk;
-pub use comb::{Comb, Sideband};
-pub use envelope::Envelope;
-pub use fm::Fm;
-pub use motion::Motion;
-pub use opening::opening;
-pub use profile::Profile;
+pub(crate) use estimate::additive;
+pub use estimate::{Estimate, regression};
+pub use evidence::Evidence;
+pub use features::{Features, over_features};
+pub use lines::Line;
+pub use opening::{closing, opening};
+pub use sideband::{Sideband, Sidebands};
 
 use crate::band::Band;
-use crate::fft::Fft;
-use crate::fir::hann;
-use crate::vector::{Aligned, paired};
+use adjacent::Adjacent;
+use carrier::Carrier;
+use envelope::Envelope;
+use fm::{Discriminated, Fm};
+use lines::Lines;
+use motion::Motion;
+use pitch::Pitch;
+use profile::Profile;
+use rhythm::Rhythm;
+use sideband::Votes;
+use transforms::Transforms;
 
-/// How well the noise floor is known.
-const FLOOR_ERROR: f64 = 0.03;
+/// Above this kurtosis the envelope moves too much for the discriminator to give anything but noise.
+const DISCRIMINATOR_KURTOSIS: f64 = 1.6;
+/// Below it the discriminator gives all the sound that there is.
+const CONSTANT_KURTOSIS: f64 = 1.02;
+/// With this share of the power in one line, there is a carrier, and none to be sought.
+const CARRIER_SHARE: f64 = 0.45;
 
-/// A measurement and its standard deviation.
-#[derive(Clone, Copy, Debug)]
-pub struct Estimate {
-    pub value: f64,
-    pub sigma: f64,
+/// What one chunk showed.
+#[derive(Clone, Debug)]
+pub struct Measurement {
+    pub evidence: Evidence,
+    pub features: Vec<f32>,
+    /// Its steady lines, the strongest first.
+    pub lines: Vec<Line>,
 }
 
-impl Estimate {
-    /// Of a noisy sum over a sure one; as good as unknown if there is nothing to divide by.
-    fn ratio(sum: f64, variance: f64, scale: f64) -> Self {
-        if scale > 0.0 {
-            Self { value: sum / scale, sigma: variance.max(0.0).sqrt() / scale }
-        } else {
-            Self { value: 0.0, sigma: 10.0 }
-        }
-    }
-
-    /// How many standard deviations the value lies above `threshold`, where the threshold itself
-    /// is only good to `slack`.
-    pub fn above(self, threshold: f64, slack: f64) -> f64 {
-        (self.value - threshold) / self.sigma.hypot(slack)
-    }
-}
-
-/// The chance that an answer so many standard deviations on the right side is right.
-pub fn chance(sigmas: f64) -> f64 {
-    1.0 / (1.0 + (-1.7 * sigmas).exp())
-}
-
-/// `a / b`, and 0 where there is nothing to divide by.
-fn share(a: f64, b: f64) -> f64 {
-    if b > 0.0 { a / b } else { 0.0 }
-}
-
-/// Implements `+=` for a struct whose listed fields all have it.
-macro_rules! additive {
-    ($name:ident { $($field:ident),* }) => {
-        impl std::ops::AddAssign for $name {
-            fn add_assign(&mut self, other: Self) {
-                let Self { $($field),* } = other;
-                $(self.$field += $field;)*
-            }
-        }
-    };
-}
-pub(crate) use additive;
-
-/// All that is known of a station.
-#[derive(Clone, Debug, Default)]
-pub struct Evidence {
-    pub envelope: Envelope,
-    pub profile: Profile,
-    pub motion: Motion,
-    pub carrier: Carrier,
-    pub fm: Fm,
-    pub comb: Comb,
-}
-
-additive!(Evidence { envelope, profile, motion, carrier, fm, comb });
-
-/// Which of the costly measurements can still matter, given what is known already.
-#[derive(Clone, Copy, Debug)]
-pub struct Wanted {
-    pub carrier: bool,
-    pub fm: bool,
-    pub comb: bool,
-}
-
-/// The transforms and filters that the measurements share.
 pub struct Meters {
-    fft_256: Fft,
-    fft_512: Fft,
-    fft_1024: Fft,
-    fft_2048: Fft,
-    hann_1024: Vec<f32>,
-    speech_window: Aligned<f32>,
+    transforms: Transforms,
     filters: fm::Filters,
 }
 
 impl Meters {
     pub fn new() -> Self {
-        Self {
-            fft_256: Fft::forward(256),
-            fft_512: Fft::forward(512),
-            fft_1024: Fft::forward(1024),
-            fft_2048: Fft::forward(2048),
-            hann_1024: hann(1024),
-            speech_window: paired(hann(comb::WINDOW)),
-            filters: fm::Filters::new(),
-        }
+        Self { transforms: Transforms::new(), filters: fm::Filters::new() }
     }
 
-    pub fn measure(&mut self, band: &Band, chunk: &Chunk, wanted: Wanted) -> Evidence {
-        Evidence {
-            envelope: Envelope::measure(chunk),
-            profile: Profile::measure(band, chunk),
+    pub fn measure(&mut self, band: &Band, chunk: &Chunk) -> Measurement {
+        let mut features = Vec::new();
+        let (evidence, lines) = self.measure_into(band, chunk, &mut features);
+        Measurement { evidence, features, lines }
+    }
+
+    pub fn measure_into(&mut self, band: &Band, chunk: &Chunk, features: &mut impl Features) -> (Evidence, Vec<Line>) {
+        let transforms = &mut self.transforms;
+        let envelope = Envelope::measure(chunk);
+        let lines = Lines::measure(chunk, transforms);
+        let carrier = Carrier::measure(chunk, lines.strongest_hz, transforms);
+        let tones = profile::tones(band, chunk);
+        let kurtosis = envelope.fast_kurtosis();
+        let discriminated =
+            (kurtosis.value < DISCRIMINATOR_KURTOSIS).then(|| Discriminated::of(chunk, &self.filters)).flatten();
+
+        let (has_carrier, constant) =
+            (carrier.line_share() > CARRIER_SHARE, kurtosis.value + 2.0 * kurtosis.sigma < CONSTANT_KURTOSIS);
+        let mut votes = Votes::default();
+        let mut pitch = Pitch::default();
+        if !(constant && discriminated.is_some()) {
+            let carrier_hz = has_carrier.then_some(lines.strongest_hz);
+            let frames = cepstrum::of_baseband(chunk, carrier_hz, transforms);
+            pitch = Pitch::of(&frames);
+            votes = Votes::of(&frames, &tones, chunk.center_hz);
+        }
+        let frames =
+            discriminated.as_ref().map(|heard| cepstrum::of_sound(&heard.audio, heard.noise_density, transforms));
+        let rhythm = Rhythm::measure(chunk, transforms);
+        let evidence = Evidence {
+            profile: Profile::measure(band, chunk, &tones),
+            adjacent: Adjacent::measure(band, chunk),
             motion: Motion::measure(band, chunk),
-            carrier: if wanted.carrier { Carrier::measure(chunk, self) } else { Carrier::default() },
-            fm: if wanted.fm { Fm::measure(chunk, self) } else { Fm::default() },
-            comb: if wanted.comb { Comb::measure(chunk, self) } else { Comb::default() },
-        }
+            fm: discriminated.map_or_else(Fm::default, |heard| Fm::measure(chunk, &heard, &self.filters, transforms)),
+            fm_pitch: frames.map_or_else(Pitch::default, |frames| Pitch::of(&frames)),
+            mains: rhythm.mains,
+            envelope,
+            carrier,
+            pitch,
+            votes,
+        };
+        features::of_evidence(&evidence, features);
+        lines.describe(chunk, features);
+        rhythm.describe(features);
+        surroundings::describe(band, chunk, features);
+        (evidence, lines.steady)
     }
-}
-
-/// Where a peak really lies, from -0.5 to 0.5 steps from the middle of three values.
-fn vertex(before: f32, at: f32, after: f32) -> f64 {
-    let curvature = before - 2.0 * at + after;
-    if curvature < 0.0 { f64::from(0.5 * (before - after) / curvature).clamp(-0.5, 0.5) } else { 0.0 }
-}
-
-/// The index of the first of the greatest values, which must not be negative.
-pub fn strongest(powers: &[f32]) -> usize {
-    const STRIDE: usize = 16;
-    let peak = crate::vector::peak(powers);
-    // `contains` looks at many values at once, and `position` at one.
-    let first = STRIDE * powers.chunks(STRIDE).position(|run| run.contains(&peak)).unwrap_or(0);
-    first + powers[first..].iter().position(|&power| power == peak).unwrap_or(0)
 }

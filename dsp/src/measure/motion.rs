@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
-use super::{Chunk, Estimate, additive, chance, share, strongest};
+use super::chunk::Chunk;
+use super::estimate::{Estimate, additive, chance, share};
 use crate::band::Band;
 use crate::grid::{BIN_HZ, FRAME_S};
-use crate::vector::sum;
+use crate::vector::{strongest, sum};
 
 /// Bins from the centre at which each ring begins: the carrier with any sub-audible tone, and three
 /// parts of the audio band. Both sides count together, so FSK's two tones fall in one ring.
@@ -175,7 +176,11 @@ impl Motion {
         Estimate::ratio(self.lulls, self.lulls_variance, self.groups)
     }
 
+    pub fn sweeping_share(&self) -> f64 {
+        share(self.sweeping_s, self.seconds)
+    }
+
     pub fn sweeping(&self) -> bool {
-        self.sweeping_s > 0.5 * self.seconds
+        self.sweeping_share() > 0.5
     }
 }

@@ -1,6 +1,6 @@
-//! Keeps the samples in which a station came on.
+//! Keeps the samples in which a station came on, and those in which it went off.
 
-use super::Chunk;
+use super::chunk::Chunk;
 use crate::Opening;
 use crate::band::{Band, Tuner};
 use crate::grid::ticks_in;
@@ -21,5 +21,18 @@ pub fn opening(band: &Band, tuner: &mut Tuner, first: &Chunk, room_hz: f64) -> O
         half_width_hz,
         noise_power: first.noise / first.noise_bandwidth_hz * Tuner::noise_bandwidth_hz(half_width_hz),
         samples: samples.into(),
+    })
+}
+
+/// `last` is the station's last chunk.
+pub fn closing(band: &Band, last: &Chunk) -> Option<Opening> {
+    let (grid, gain) = (&band.history.grid, last.noise.sqrt() as f32);
+    (last.deviation_scale == 1.0).then(|| Opening {
+        start_s: grid.seconds_at(last.ticks.start),
+        center_hz: grid.true_hz(last.center_hz),
+        sample_rate_hz: grid.tick_rate_hz(),
+        half_width_hz: last.half_width_hz,
+        noise_power: last.noise,
+        samples: last.samples.iter().map(|sample| sample * gain).collect(),
     })
 }

@@ -1,18 +1,22 @@
-//! The mean spectrum of a station: its bandwidth, its centre of power and its neighbours' share.
+//! The mean spectrum of a station: its bandwidth and its centre of power.
 
 use std::ops::Range;
 
-use super::{Chunk, additive, share};
+use super::chunk::Chunk;
+use super::estimate::{additive, share};
 use crate::band::Band;
-use crate::grid::{BIN_HZ, CELL_BINS, FRAME_S, SPACING_HZ};
-use crate::vector::weighted_sum;
+use crate::grid::{BIN_HZ, CELL_BINS, FRAME_S};
+use crate::vector::{strongest, sum, weighted_sum};
 
 /// A station that has drifted further than this leaves its oldest spectrum behind.
 const MOST_BINS: usize = 1024;
 /// Bins less than this many standard deviations over the noise are taken to be empty.
 const SIGNIFICANT: f64 = 2.5;
-/// The adjacent channel is measured in 8.5 kHz, as three equal parts.
-const ADJACENT_THIRD_HZ: f64 = 8_500.0 / 3.0;
+/// A frame is a pure tone, or a pair, if all but this share of its power lies this near its two strongest
+/// bins, and it is so many standard deviations over the noise that a voice's other harmonics would show.
+const TONE_REST: f32 = 0.007;
+const TONE_BINS: usize = 3;
+const TONE_SIGMAS: f32 = 60.0;
 
 /// Energy in each bin, with the noise taken out.
 #[derive(Clone, Debug, Default)]
@@ -46,47 +50,17 @@ impl std::ops::AddAssign for Bins {
     }
 }
 
-/// What a station puts into one adjacent channel while nobody else is there.
-#[derive(Clone, Copy, Debug, Default)]
-struct Adjacent {
-    energy: f64,
-    noise_energy: f64,
-    station_energy: f64,
-}
-
-additive!(Adjacent { energy, noise_energy, station_energy });
-
-impl Adjacent {
-    fn measure(band: &Band, chunk: &Chunk, side: f64) -> Self {
-        let density = chunk.noise / chunk.noise_bandwidth_hz;
-        let thirds = [-1.0, 0.0, 1.0].map(|third| {
-            let center_hz = chunk.center_hz + side * (SPACING_HZ + third * ADJACENT_THIRD_HZ);
-            let cells = band.spectrogram.cells_around(center_hz, ADJACENT_THIRD_HZ / 2.0);
-            let (power, _) = band.mean_cells(chunk.frames.clone(), cells);
-            let mean = share(f64::from(power.iter().sum::<f32>()), (power.len() * CELL_BINS) as f64 * BIN_HZ);
-            mean * ADJACENT_THIRD_HZ
-        });
-        let noise = density * ADJACENT_THIRD_HZ;
-        // A skirt falls away from its station; anything else there is somebody else.
-        let falls = thirds.windows(2).all(|pair| pair[1] > 0.0 && pair[1] < pair[0] + 0.5 * noise);
-        if !falls {
-            return Self::default();
-        }
-        let energy = (thirds.iter().sum::<f64>() - 3.0 * noise) * chunk.seconds();
-        Self { energy, noise_energy: 3.0 * noise * chunk.seconds(), station_energy: chunk.energy() }
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Profile {
     bins: Bins,
     /// Of the energy in one bin.
     variance: f64,
-    below: Adjacent,
-    above: Adjacent,
+    /// The same without the frames that were pure tones, so that a beep is not taken for part of a voice.
+    voice_bins: Bins,
+    pub tone_s: f64,
 }
 
-additive!(Profile { bins, variance, below, above });
+additive!(Profile { bins, variance, voice_bins, tone_s });
 
 /// How a station's energy is spread over frequency.
 pub struct Spread {
@@ -123,33 +97,74 @@ impl Spread {
     }
 }
 
-impl Profile {
-    pub fn measure(band: &Band, chunk: &Chunk) -> Self {
-        let cells = band.spectrogram.cells_around(chunk.center_hz, chunk.half_width_hz + 250.0);
-        let bins = cells.start * CELL_BINS..cells.end * CELL_BINS;
-        let mut sums = vec![0.0; bins.len()];
-        let rows: Vec<_> =
-            chunk.frames.clone().map(|frame| (&band.spectrogram.bins(frame)[bins.clone()], 1.0)).collect();
-        weighted_sum(&rows, &mut sums);
-        let (mut levels, mut squares) = (0.0, 0.0);
-        for frame in chunk.frames.clone() {
-            let level = f64::from(band.floor.level(frame));
-            (levels, squares) = (levels + level, squares + level * level);
+fn bins_of(band: &Band, chunk: &Chunk) -> Range<usize> {
+    let cells = band.spectrogram.cells_around(chunk.center_hz, chunk.half_width_hz + 250.0);
+    cells.start * CELL_BINS..cells.end * CELL_BINS
+}
+
+/// Whether each of a chunk's frames is a pure tone.
+pub fn tones(band: &Band, chunk: &Chunk) -> Vec<bool> {
+    let (bins, mut rest) = (bins_of(band, chunk), Vec::new());
+    let bin_noise = (chunk.noise / chunk.noise_bandwidth_hz * BIN_HZ) as f32;
+    let (noise, sigma) = (bin_noise * bins.len() as f32, bin_noise * (2.0 * bins.len() as f32).sqrt());
+    let is_tone = |frame: u64| {
+        let powers = &band.spectrogram.bins(frame)[bins.clone()];
+        let total = sum(powers) - noise;
+        if total <= TONE_SIGMAS * sigma {
+            return false;
         }
-        let noise = band.noise_density(chunk.center_hz) * BIN_HZ;
-        let energies = sums.iter().map(|&sum| (f64::from(sum) - noise * levels) * FRAME_S).collect();
+        rest.clear();
+        rest.extend(powers);
+        for _ in 0..2 {
+            let top = strongest(&rest);
+            rest[top.saturating_sub(TONE_BINS)..(top + TONE_BINS + 1).min(bins.len())].fill(bin_noise);
+        }
+        sum(&rest) - noise < TONE_REST * total + 2.0 * sigma
+    };
+    let pure: Vec<bool> = chunk.frames.clone().map(is_tone).collect();
+    // A tone lasts, as a vowel's purest moment does not; and the frames in which it is keyed go with it.
+    let lasting = |at: usize| pure.get(at..at + 4).is_some_and(|run| run.iter().all(|&pure| pure));
+    (0..pure.len()).map(|frame| (frame.saturating_sub(4)..=frame + 1).any(lasting)).collect()
+}
+
+impl Profile {
+    pub fn measure(band: &Band, chunk: &Chunk, tones: &[bool]) -> Self {
+        let (bins, noise) = (bins_of(band, chunk), band.noise_density(chunk.center_hz) * BIN_HZ);
+        let level = |frame: u64| f64::from(band.floor.level(frame));
+        let add_up = |frames: Vec<u64>| {
+            let mut sums = vec![0.0; bins.len()];
+            let rows: Vec<_> = frames.iter().map(|&frame| (&band.spectrogram.bins(frame)[bins.clone()], 1.0)).collect();
+            weighted_sum(&rows, &mut sums);
+            let noise = noise * frames.into_iter().map(level).sum::<f64>();
+            let energies = sums.iter().map(|&sum| (f64::from(sum) - noise) * FRAME_S).collect();
+            Bins { first: bins.start, first_hz: band.spectrogram.bin_hz(bins.start), energies }
+        };
+        let (levels, squares) =
+            chunk.frames.clone().map(level).fold((0.0, 0.0), |sums, level| (sums.0 + level, sums.1 + level * level));
+        let all = add_up(chunk.frames.clone().collect());
+        let others: Vec<u64> =
+            chunk.frames.clone().zip(tones).filter(|(_, tone)| !**tone).map(|(frame, _)| frame).collect();
+        let tone_s = (tones.len() - others.len()) as f64 * FRAME_S;
         Self {
-            bins: Bins { first: bins.start, first_hz: band.spectrogram.bin_hz(bins.start), energies },
+            voice_bins: if tone_s > 0.0 { add_up(others) } else { all.clone() },
+            bins: all,
             // However long the average, the floor under it is only known so well.
             variance: (noise * FRAME_S).powi(2) * (squares + (0.05 * levels).powi(2)),
-            below: Adjacent::measure(band, chunk, -1.0),
-            above: Adjacent::measure(band, chunk, 1.0),
+            tone_s,
         }
     }
 
     /// `None` if nothing stands out of the noise.
     pub fn spread(&self) -> Option<Spread> {
-        let energies = &self.bins.energies;
+        self.spread_of(&self.bins)
+    }
+
+    pub fn voice_spread(&self) -> Option<Spread> {
+        self.spread_of(&self.voice_bins)
+    }
+
+    fn spread_of(&self, bins: &Bins) -> Option<Spread> {
+        let energies = &bins.energies;
         // Judged on five bins together, so that a low, wide skirt still counts.
         let least = SIGNIFICANT * (5.0 * 1.8 * self.variance).sqrt();
         let counts =
@@ -161,16 +176,6 @@ impl Profile {
         });
         let mut cumulative: Vec<f64> = running.collect();
         cumulative.iter_mut().for_each(|sum| *sum /= total);
-        (total > 0.0).then_some(Spread { first_hz: self.bins.first_hz, cumulative })
-    }
-
-    /// For each adjacent channel in which the station stands clear of the noise: which side it is
-    /// on (-1 or 1), and its power there over its own.
-    pub fn adjacent(&self) -> impl Iterator<Item = (f64, f64)> {
-        let clear = |(_, side): &(f64, Adjacent)| side.energy > side.noise_energy && side.energy < side.station_energy;
-        [(-1.0, self.below), (1.0, self.above)]
-            .into_iter()
-            .filter(clear)
-            .map(|(sign, side)| (sign, side.energy / side.station_energy))
+        (total > 0.0).then_some(Spread { first_hz: bins.first_hz, cumulative })
     }
 }

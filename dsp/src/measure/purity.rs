@@ -2,7 +2,9 @@
 
 use num_complex::Complex32;
 
-use super::{Meters, additive, share, strongest};
+use super::estimate::{additive, share};
+use super::transforms::Transforms;
+use crate::vector::strongest;
 
 const LENGTH: usize = 1024;
 /// 270 Hz to 3.4 kHz.
@@ -18,12 +20,12 @@ additive!(Purity { tone, all });
 
 impl Purity {
     /// Looks at the middle 64 ms of `audio`.
-    pub fn measure(audio: &[f32], meters: &mut Meters) -> Self {
+    pub fn measure(audio: &[f32], transforms: &mut Transforms) -> Self {
         let Some(spare) = audio.len().checked_sub(LENGTH) else { return Self::default() };
         let windowed =
-            audio[spare / 2..].iter().zip(&meters.hann_1024).map(|(value, weight)| Complex32::from(value * weight));
+            audio[spare / 2..].iter().zip(&transforms.hann_1024).map(|(value, weight)| Complex32::from(value * weight));
         let mut spectrum: Vec<Complex32> = windowed.collect();
-        meters.fft_1024.run(&mut spectrum);
+        transforms.fft_1024.run(&mut spectrum);
         let mut powers: Vec<f32> = spectrum[AUDIO_BINS].iter().map(Complex32::norm_sqr).collect();
         let peak = strongest(&powers);
         let tone: f32 = powers[peak.saturating_sub(2)..(peak + 3).min(powers.len())].iter().sum();

@@ -5,8 +5,10 @@ use std::sync::LazyLock;
 
 use num_complex::Complex32;
 
-use super::{Meters, additive, strongest, vertex};
+use super::estimate::{additive, vertex};
+use super::transforms::Transforms;
 use crate::grid::TICK_HZ;
+use crate::vector::strongest;
 
 pub const DECIMATION: usize = 16;
 const RATE_HZ: f64 = TICK_HZ / DECIMATION as f64;
@@ -84,10 +86,10 @@ pub struct Squelch {
 
 additive!(Squelch { heard, samples });
 
-fn tone(hertz: &[f32], meters: &mut Meters) -> Option<Key> {
+fn tone(hertz: &[f32], transforms: &mut Transforms) -> Option<Key> {
     let mut spectrum: Vec<Complex32> = hertz.iter().map(Complex32::from).collect();
     spectrum.resize(FFT, Complex32::ZERO);
-    meters.fft_1024.run(&mut spectrum);
+    transforms.fft_1024.run(&mut spectrum);
     let bin_hz = RATE_HZ / FFT as f64;
     let first = (60.0 / bin_hz) as usize;
     let powers: Vec<f32> = spectrum[first..(260.0 / bin_hz) as usize].iter().map(Complex32::norm_sqr).collect();
@@ -122,12 +124,12 @@ fn code(hertz: &[f32]) -> Option<Key> {
 
 impl Squelch {
     /// `hertz` is the discriminator's output, decimated, with no mean.
-    pub fn measure(hertz: &[f32], meters: &mut Meters) -> Self {
+    pub fn measure(hertz: &[f32], transforms: &mut Transforms) -> Self {
         if hertz.len() < FEWEST_SAMPLES {
             return Self::default();
         }
         let samples = hertz.len() as u64;
-        let key = tone(hertz, meters).or_else(|| code(hertz));
+        let key = tone(hertz, transforms).or_else(|| code(hertz));
         Self { heard: Heard(key.map(|key| (key, samples)).into_iter().collect()), samples }
     }
 
@@ -156,18 +158,18 @@ mod tests {
 
     #[test]
     fn every_tone_and_code_is_told_from_the_others() {
-        let mut meters = Meters::new();
+        let mut transforms = Transforms::new();
         for hz in TONES_HZ {
             let wave: Vec<f32> = (0..500)
                 .map(|n| (300.0 * (std::f64::consts::TAU * hz * f64::from(n) / RATE_HZ).sin()) as f32)
                 .collect();
-            assert_eq!(Squelch::measure(&wave, &mut meters).ctcss_hz(), Some(hz));
+            assert_eq!(Squelch::measure(&wave, &mut transforms).ctcss_hz(), Some(hz));
         }
         for code in DCS_CODES {
             let bit = |n: u32| (f64::from(n + 40) * DCS_BIT_RATE / RATE_HZ) as usize % DCS_BITS;
             let wave: Vec<f32> =
                 (0..500).map(|n| if dcs_word(code) >> bit(n) & 1 == 1 { 300.0 } else { -300.0 }).collect();
-            assert_eq!(Squelch::measure(&wave, &mut meters).dcs(), Some(code));
+            assert_eq!(Squelch::measure(&wave, &mut transforms).dcs(), Some(code));
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::vector::{Aligned, Bundle, unzip, vectorised, vectors, vectors_mut};
 const LARGEST_SANE: f32 = 1e12;
 
 /// At this gain, 8-bit samples need no scaling. The phasors can undo it for nothing.
-pub const DEALING_GAIN: f32 = 128.0;
+pub const MIXING_GAIN: f32 = 128.0;
 
 /// I or Q as it is stored.
 trait Part: Pod {
@@ -91,6 +91,24 @@ macro_rules! with_parts {
     }};
 }
 
+/// Four vectors of `parts`, times phasors and `MIXING_GAIN`.
+#[inline(always)]
+fn mixed<S: Simd, P: Part>(simd: S, parts: &[P], real: [S::f32s; 4], imaginary: [S::f32s; 4]) -> [S::f32s; 4] {
+    let mut samples = [simd.splat_f32s(0.0); 4];
+    for (value, part) in cast_slice_mut::<_, f32>(&mut samples).iter_mut().zip(parts) {
+        *value = part.unscaled() * (P::SCALE * MIXING_GAIN) + P::OFFSET * MIXING_GAIN;
+    }
+    Bundle::new(simd, samples).rotated(real, imaginary).vectors
+}
+
+#[inline(always)]
+fn mix<S: Simd, P: Part>(simd: S, parts: &[P], phasors: &[Aligned<f32>; 2], output: &mut [Complex32]) {
+    let steps = vectors(&phasors[0]).iter().zip(vectors(&phasors[1])).zip(vectors_mut(output));
+    for (parts, ((&real, &imaginary), output)) in parts.chunks_exact(4 * S::F32_LANES).zip(steps) {
+        *output = mixed(simd, parts, real, imaginary);
+    }
+}
+
 #[inline(always)]
 fn mix_and_deal<S: Simd, P: Part>(
     simd: S,
@@ -102,11 +120,7 @@ fn mix_and_deal<S: Simd, P: Part>(
     let outputs = vectors_mut::<[S::f32s; 2], _>(even).iter_mut().zip(vectors_mut::<[S::f32s; 2], _>(odd));
     let steps = vectors(&phasors[0]).iter().zip(vectors(&phasors[1])).zip(outputs);
     for (parts, ((&real, &imaginary), (even, odd))) in parts.chunks_exact(4 * S::F32_LANES).zip(steps) {
-        let mut samples = [simd.splat_f32s(0.0); 4];
-        for (value, part) in cast_slice_mut::<_, f32>(&mut samples).iter_mut().zip(parts) {
-            *value = part.unscaled() * (P::SCALE * DEALING_GAIN) + P::OFFSET * DEALING_GAIN;
-        }
-        let mixed = Bundle::new(simd, samples).rotated(real, imaginary).vectors;
+        let mixed = mixed(simd, parts, real, imaginary);
         let outputs = cast_slice_mut::<_, S::c32s>(even).iter_mut().zip(cast_slice_mut(odd));
         for (&pair, (even, odd)) in cast_slice(&mixed).iter().zip(outputs) {
             [*even, *odd] = unzip(pair);
@@ -123,8 +137,13 @@ vectorised! {
         });
     }
 
-    /// In one pass, since this is done at the full rate: decodes a multiple of 32 samples, multiplies
-    /// them by [`spread`](crate::vector::spread) `phasors` and `DEALING_GAIN`, and deals them into `even` and `odd`.
+    /// In one pass, since this is done at the full rate: decodes a multiple of 32 samples, and multiplies
+    /// them by [`spread`](crate::vector::spread) `phasors` and `MIXING_GAIN`.
+    pub fn decode_and_mix(simd: S, samples: Samples<'_>, phasors: &[Aligned<f32>; 2], output: &mut [Complex32]) {
+        with_parts!(samples, |parts| mix(simd, parts, phasors, output));
+    }
+
+    /// The same, and deals them into `even` and `odd`.
     pub fn decode_and_deal(
         simd: S, samples: Samples<'_>, phasors: &[Aligned<f32>; 2], even: &mut [Complex32], odd: &mut [Complex32]
     ) {
@@ -166,7 +185,9 @@ mod tests {
                 decode(samples, &mut plain);
                 decode_and_deal(samples, &spread(phasors.iter().copied()), &mut even, &mut odd);
                 assert_eq!(largest_part(samples), peak(cast_slice(&plain)));
-                assert!((0..64).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n] * DEALING_GAIN));
+                assert!((0..64).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n] * MIXING_GAIN));
+                decode_and_mix(samples, &spread(phasors.iter().copied()), &mut plain);
+                assert!((0..64).all(|n| [even, odd][n % 2][n / 2] == plain[n]));
             }
         });
     }

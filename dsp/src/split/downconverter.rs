@@ -2,10 +2,11 @@
 
 use num_complex::Complex32;
 
-use super::front::{Front, Route};
+use super::front::Front;
 use super::queue::Queue;
 use crate::config::USABLE_SHARE;
 use crate::grid::SPACING_HZ;
+use crate::route::Route;
 use crate::{Config, ConfigError, Samples};
 
 /// Any rate from the least that will do to twice this much above it is as good as another.

@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable, zeroed_vec};
 use num_complex::Complex32;
 
 use super::Glance;
+use crate::config::InputKey;
 use crate::grid::FRAME_TICKS;
 
 /// One channel's samples. They are not shifted to zero: a signal at offset f appears at f modulo
@@ -32,6 +33,7 @@ pub struct Frame {
     pub(crate) glances: Vec<Glance>,
     pub(crate) peak: f32,
     pub(crate) clipped: bool,
+    pub(crate) input: InputKey,
 }
 
 impl Frame {
@@ -42,6 +44,7 @@ impl Frame {
             glances: Vec::new(),
             peak: 0.0,
             clipped: false,
+            input: InputKey::default(),
         }
     }
 }

@@ -4,70 +4,21 @@ use std::ops::RangeInclusive;
 
 use num_complex::{Complex32, Complex64};
 
-use super::decode::{DEALING_GAIN, decode, decode_and_deal};
+use super::decode::{MIXING_GAIN, decode, decode_and_deal, decode_and_mix};
 use super::halfband::Halfband;
+use super::overlap_save::OverlapSave;
+use super::polyphase::Polyphase;
 use super::queue::Queue;
-use super::ratio::Ratio;
-use super::resampler::Resampler;
 use crate::Samples;
+use crate::route::{BLOCK, Resampling, Route, SLOW_BELOW_HZ, passbands};
 use crate::vector::{Aligned, Mixer, single, spread, turned, zeroed};
 
-/// Samples decoded at a time, which with their copies fit the first cache. The rough shift before
-/// the first halving makes whole turns in a block, so one table serves for ever.
-const BLOCK: usize = 1024;
-/// At low rates a block is shorter, so that it never holds back more than a frame.
+/// The block at slow rates.
 const SHORT_BLOCK: usize = 128;
-const SHORT_BELOW_HZ: f64 = 64e3;
-const MOST_HALVINGS: usize = 6;
-/// Beyond this share of its input rate on each side, a half-band filter gets too long to pay.
-const WIDEST_HALFBAND: f64 = 0.21;
-
-/// How to get from the input's rate to the wanted one.
-#[derive(Clone, Copy, Debug)]
-pub struct Route {
-    halvings: usize,
-    /// `None` if halving is enough.
-    ratio: Option<Ratio>,
-    /// Work for each input sample, in FFT passes.
-    pub cost: f64,
-}
-
-/// The passband on each side of zero after the rough shift, in cycles a sample before each halving.
-fn passbands(input_rate_hz: f64, width_hz: f64) -> impl Iterator<Item = f64> {
-    let first = width_hz / 2.0 / input_rate_hz + 0.5 / BLOCK as f64;
-    let most = if input_rate_hz < SHORT_BELOW_HZ { 0 } else { MOST_HALVINGS };
-    (0..most).map(move |stage| first * (1 << stage) as f64).take_while(|&pass| pass < WIDEST_HALFBAND)
-}
-
-impl Route {
-    /// The cheapest way from `input_rate_hz` to within `tolerance` of `output_rate_hz` that keeps `width_hz` clean.
-    pub fn cheapest(input_rate_hz: f64, output_rate_hz: f64, tolerance: f64, width_hz: f64) -> Option<Self> {
-        let costs = passbands(input_rate_hz, width_hz).zip(0..).scan(0.0, |cost, (pass, stage)| {
-            *cost += (1.5 + 0.4 * Halfband::pairs(pass) as f64) / f64::from(1 << stage);
-            Some(*cost)
-        });
-        let costs: Vec<f64> = [0.0].into_iter().chain(costs).collect();
-        // Any halving pays but perhaps the last.
-        let routes = costs.iter().enumerate().rev().take(2).filter_map(|(halvings, cost)| {
-            let share = 0.5f64.powi(halvings as i32);
-            if (input_rate_hz * share / output_rate_hz - 1.0).abs() <= tolerance {
-                return Some(Self { halvings, ratio: None, cost: cost + 2.0 * share });
-            }
-            let ratio = Ratio::cheapest(input_rate_hz * share, output_rate_hz, tolerance, width_hz)?;
-            Some(Self { halvings, ratio: Some(ratio), cost: cost + (ratio.cost() + 3.0) * share })
-        });
-        routes.min_by(|a, b| a.cost.total_cmp(&b.cost))
-    }
-
-    pub fn output_rate_hz(&self, input_rate_hz: f64) -> f64 {
-        let halved_hz = input_rate_hz / (1 << self.halvings) as f64;
-        self.ratio.map_or(halved_hz, |ratio| ratio.output_rate_hz(halved_hz))
-    }
-}
 
 enum LastStage {
     Shift { mixer: Mixer, phasor: Complex64 },
-    Resample(Box<Resampler>),
+    Resample(Box<OverlapSave>),
 }
 
 /// Output sample 0 has the time of input sample 0; output lags by a few blocks.
@@ -81,7 +32,8 @@ pub struct Front {
 struct Stages {
     rough_shift: [Aligned<f32>; 2],
     halfbands: Vec<Halfband>,
-    /// The block, if there is no halving to decode it.
+    polyphase: Option<Polyphase>,
+    /// The block, if no filter takes it as it is decoded.
     decoded: Aligned<Complex32>,
     last: LastStage,
     queue: Queue,
@@ -91,29 +43,31 @@ impl Front {
     /// Keeps `pass_hz` of the input and moves `shift_hz` to zero. The output goes into `queue`.
     pub fn new(route: Route, rate_hz: f64, pass_hz: RangeInclusive<f64>, shift_hz: f64, queue: Queue) -> Self {
         let (low_hz, high_hz) = pass_hz.into_inner();
-        let rough = if route.halvings == 0 {
+        let polyphase = match route.resampling {
+            Resampling::Polyphase(fraction) => Some(Polyphase::new(fraction, BLOCK)),
+            _ => None,
+        };
+        let rough = if route.halvings == 0 && polyphase.is_none() {
             0.0
         } else {
             ((low_hz + high_hz) / 2.0 / rate_hz * BLOCK as f64).round() / BLOCK as f64
         };
-        let (rough_hz, halved_hz) = (rough * rate_hz, rate_hz / (1 << route.halvings) as f64);
-        let turns_per_sample = (rough_hz - shift_hz) / halved_hz;
-        let last = match route.ratio {
-            Some(ratio) => LastStage::Resample(Box::new(Resampler::new(
-                ratio,
-                halved_hz,
-                low_hz - rough_hz..=high_hz - rough_hz,
-                shift_hz - rough_hz,
-            ))),
-            None => LastStage::Shift { mixer: Mixer::new(turns_per_sample), phasor: Complex64::ONE },
+        let rough_hz = rough * rate_hz;
+        let last = if let Resampling::OverlapSave(ratio) = route.resampling {
+            let (halved_hz, pass_hz) = (rate_hz / (1 << route.halvings) as f64, low_hz - rough_hz..=high_hz - rough_hz);
+            LastStage::Resample(Box::new(OverlapSave::new(ratio, halved_hz, pass_hz, shift_hz - rough_hz)))
+        } else {
+            let mixer = Mixer::new((rough_hz - shift_hz) / route.output_rate_hz(rate_hz));
+            LastStage::Shift { mixer, phasor: Complex64::ONE }
         };
-        let block = if rate_hz < SHORT_BELOW_HZ { SHORT_BLOCK } else { BLOCK };
+        let block = if rate_hz < SLOW_BELOW_HZ { SHORT_BLOCK } else { BLOCK };
         let stages = Stages {
-            rough_shift: spread((0..BLOCK).map(|n| single(turned(-rough * n as f64)) / DEALING_GAIN)),
+            rough_shift: spread((0..BLOCK).map(|n| single(turned(-rough * n as f64)) / MIXING_GAIN)),
             halfbands: passbands(rate_hz, high_hz - low_hz)
                 .take(route.halvings)
                 .map(|pass| Halfband::new(pass, BLOCK))
                 .collect(),
+            polyphase,
             decoded: zeroed(block),
             last,
             queue,
@@ -150,15 +104,20 @@ impl Front {
 
 impl Stages {
     fn run(&mut self, block: Samples<'_>) -> &mut Queue {
-        let samples = match &mut self.halfbands[..] {
-            [] => {
+        let samples = match (&mut self.halfbands[..], &mut self.polyphase) {
+            ([], None) => {
                 decode(block, &mut self.decoded);
                 &self.decoded
             }
-            [first, later @ ..] => {
+            ([], Some(polyphase)) => {
+                decode_and_mix(block, &self.rough_shift, polyphase.room());
+                polyphase.take(block.len())
+            }
+            ([first, later @ ..], polyphase) => {
                 let (even, odd) = first.room();
                 decode_and_deal(block, &self.rough_shift, even, odd);
-                later.iter_mut().fold(first.take(block.len()), |samples, halfband| halfband.push(samples))
+                let halved = later.iter_mut().fold(first.take(block.len()), |samples, halfband| halfband.push(samples));
+                polyphase.as_mut().map_or(halved, |polyphase| polyphase.push(halved))
             }
         };
         match &mut self.last {

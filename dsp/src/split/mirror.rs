@@ -23,6 +23,7 @@ const EDGE_HZ: f64 = 6e3;
 /// One short spectrum of the observed frequencies whose mirror is not observed.
 #[derive(Clone)]
 pub struct Glance {
+    /// From the first sample.
     pub time_s: f64,
     /// Each bin, and the one opposite it. A signal's bins add up to its power.
     pub pairs: Vec<[Complex32; 2]>,
@@ -73,7 +74,6 @@ pub struct Glancer {
     window: Vec<Complex32>,
     turns_per_sample: f64,
     rate_hz: f64,
-    start_s: f64,
     gathered: Vec<Complex32>,
     filled: usize,
     samples: u64,
@@ -91,7 +91,6 @@ impl Glancer {
             window: weights.into_iter().enumerate().map(shifted).collect(),
             turns_per_sample,
             rate_hz: config.sample_rate_hz,
-            start_s: config.start_s,
             gathered: vec![Complex32::ZERO; axis.length],
             filled: 0,
             samples: 0,
@@ -135,6 +134,6 @@ impl Glancer {
         // The length is a power of two.
         let bin = |index: i64| self.gathered[index as usize & (self.axis.length - 1)] * phasor;
         let pairs = self.axis.bins.clone().map(|index| [bin(index), bin(-index)]).collect();
-        Glance { time_s: self.start_s + first / self.rate_hz, pairs }
+        Glance { time_s: first / self.rate_hz, pairs }
     }
 }

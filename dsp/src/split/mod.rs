@@ -10,19 +10,18 @@ mod front;
 mod halfband;
 mod headroom;
 mod mirror;
+mod overlap_save;
 mod periodogram;
+mod polyphase;
 mod queue;
-mod ratio;
-mod resampler;
 
 pub use channelizer::channel_gain;
 pub use downconverter::Downconverter;
 pub use frame::{Frame, Powers};
-pub use front::Route;
 pub use mirror::{Glance, MirrorAxis};
 pub use periodogram::Periodogram;
-pub use ratio::Ratio;
 
+use crate::config::InputKey;
 use crate::grid::{FRAME_TICKS, Grid};
 use crate::{Config, ConfigError, Samples};
 use blanker::Blanker;
@@ -56,6 +55,7 @@ struct Bank {
     channelizer: Channelizer,
     periodogram: Periodogram,
     frames: u64,
+    input: InputKey,
 }
 
 impl Bank {
@@ -70,6 +70,7 @@ impl Bank {
             self.periodogram.fill(&mut frame);
             (frame.peak, frame.clipped) = self.headroom.take();
             frame.glances = std::mem::take(&mut self.glances);
+            frame.input = self.input;
             self.frames += 1;
             emit(frame);
         }
@@ -94,6 +95,7 @@ impl Splitter {
             channelizer,
             periodogram: Periodogram::new(),
             frames: 0,
+            input: config.input_key(),
         };
         let frames_per_sample = grid.tick_rate_hz() / FRAME_TICKS as f64 / config.sample_rate_hz;
         Ok(Self { front, bank, frames_per_sample, samples: 0 })

@@ -78,6 +78,12 @@ vectorised! {
         (simd.reduce_sum_f32s(simd.add_f32s(sums[0], sums[1])), simd.reduce_max_f32s(simd.max_f32s(peaks[0], peaks[1])))
     }
 
+    /// The sum of each `run` samples, a multiple of 4.
+    pub fn sums_of(_: S, samples: &[Complex32], run: usize) -> Vec<Complex32> {
+        let fours: Vec<Complex32> = samples.as_chunks().0.iter().map(|[a, b, c, d]| (a + c) + (b + d)).collect();
+        if run == 4 { fours } else { fours.chunks_exact(run / 4).map(|fours| fours.iter().sum()).collect() }
+    }
+
     pub fn powers(_: S, samples: &[Complex32], output: &mut [f32]) {
         for (power, sample) in output.iter_mut().zip(samples) {
             *power = sample.norm_sqr();
@@ -170,6 +176,15 @@ vectorised! {
         }
         total(simd, sums.vectors)
     }
+}
+
+/// The index of the first of the greatest values, which must not be negative.
+pub fn strongest(powers: &[f32]) -> usize {
+    const STRIDE: usize = 16;
+    let peak = peak(powers);
+    // `contains` looks at many values at once, and `position` at one.
+    let first = STRIDE * powers.chunks(STRIDE).position(|run| run.contains(&peak)).unwrap_or(0);
+    first + powers[first..].iter().position(|&power| power == peak).unwrap_or(0)
 }
 
 #[cfg(test)]

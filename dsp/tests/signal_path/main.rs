@@ -8,3 +8,4 @@ mod modes;
 mod overs;
 mod reading;
 mod support;
+mod wild;

@@ -12,7 +12,7 @@ fn power_snr_and_frequency_from_weak_to_strong() {
         for (index, emission) in found.expect(&[Mode::Fm, Mode::Am, Mode::Carrier]).iter().enumerate() {
             assert_near(emission.power_dbfs, NOISE_DBFS + snr_db, 0.25);
             assert_near(emission.snr_db, snr_db, 0.5);
-            assert_near(emission.frequency_hz, place(index), emission.frequency_uncertainty_hz);
+            assert_near(emission.frequency_hz, place(index), if snr_db < 10.0 { 40.0 } else { 5.0 });
             assert_near(emission.start_s, 0.5, 0.02);
             assert_near(emission.end_s, 3.5, 0.02);
         }
@@ -21,9 +21,8 @@ fn power_snr_and_frequency_from_weak_to_strong() {
 
 #[test]
 fn noise_is_not_deviation_or_depth() {
-    for snr_db in [16.0, 25.0, 45.0] {
+    for (snr_db, share) in [(16.0, 0.25), (25.0, 0.08), (45.0, 0.03)] {
         let (tone, speech) = (Audio::tone(1_250.0), Audio::speech(2));
-
         let signals = [
             Signal::fm(tone.clone(), 1_500.0),
             Signal::fm(speech.clone(), 3_000.0),
@@ -32,10 +31,10 @@ fn noise_is_not_deviation_or_depth() {
         ];
         let found = side_by_side(2, snr_db, signals);
         let found = found.expect(&[Mode::Fm, Mode::Fm, Mode::Am, Mode::Am]);
-        assert_near(found[0].deviation_hz, 1_500.0, found[0].deviation_uncertainty_hz);
-        assert_near(found[1].deviation_hz, 3_000.0, found[1].deviation_uncertainty_hz);
-        assert_near(found[2].am_depth, 0.6, found[2].am_depth_uncertainty);
-        assert_near(found[3].am_depth, 0.9, found[3].am_depth_uncertainty);
+        assert_near(found[0].deviation_hz, 1_500.0, share * 1_500.0);
+        assert_near(found[1].deviation_hz, 3_000.0, share * 3_000.0);
+        assert_near(found[2].am_depth, 0.6, share * 0.6);
+        assert_near(found[3].am_depth, 0.9, share * 0.9);
     }
 }
 
@@ -47,7 +46,7 @@ fn a_tone_with_far_too_much_deviation_is_one_fm_station() {
         let found = side_by_side(5, snr_db, [Signal::fm(Audio::tone(tone_hz), deviation_hz)]);
         let emission = &found.expect(&[Mode::Fm])[0];
         assert_near(emission.frequency_hz, place(0), 50.0);
-        assert_near(emission.deviation_hz, deviation_hz, emission.deviation_uncertainty_hz);
+        assert_near(emission.deviation_hz, deviation_hz, 0.1 * deviation_hz);
     }
 }
 
@@ -66,12 +65,12 @@ fn crackle_on_the_channel_is_not_deviation() {
     let crackle = (0..12).map(|n| station(place(1) + 3_000.0, Signal::Carrier, 0.8 + 0.21 * f64::from(n), 0.002, 24.0));
     let found = analyze(&crackle.fold(scene(4).with(lawful), Scene::with).render(4.0));
     let emission = &found.expect(&[Mode::Fm])[0];
-    assert_near(emission.deviation_hz, 1_500.0, emission.deviation_uncertainty_hz);
+    assert_near(emission.deviation_hz, 1_500.0, 200.0);
 }
 
 #[test]
 fn peak_envelope_power_is_that_of_the_clean_signal() {
-    for snr_db in [12.0, 40.0] {
+    for (snr_db, tolerance_db) in [(12.0, 0.8), (40.0, 0.2)] {
         let sent = scene(3).with(station(place(1), voice(Mode::Usb, 5), 0.5, 3.0, snr_db));
         let clean = scene(3).noise_dbfs(-200.0).with(station(
             place(1),
@@ -83,7 +82,7 @@ fn peak_envelope_power_is_that_of_the_clean_signal() {
         let peak = clean.render(4.0).iter().map(|sample| f64::from(sample.norm_sqr())).fold(0.0, f64::max);
         let found = analyze(&sent.render(4.0));
         let emission = &found.expect(&[Mode::Usb])[0];
-        assert_near(emission.pep_dbfs, 10.0 * peak.log10(), emission.power_uncertainty_db + 0.1);
+        assert_near(emission.pep_dbfs, 10.0 * peak.log10(), tolerance_db);
     }
 }
 
@@ -95,9 +94,10 @@ fn bandwidth_of_tones_is_what_theory_says() {
         30.0,
         [Signal::fm(Audio::tone(1_500.0), 1_500.0), Signal::am(Audio::tone(2_000.0), 0.5), Signal::Carrier],
     );
-    assert_near(found.emissions[0].bandwidth_hz, 6_000.0, 200.0);
-    assert_near(found.emissions[1].bandwidth_hz, 4_000.0, 200.0);
-    assert!(found.emissions[2].bandwidth_hz.unwrap() < 300.0);
+    let found = found.expect(&[Mode::Fm, Mode::Am, Mode::Carrier]);
+    assert_near(found[0].bandwidth_hz, 6_000.0, 200.0);
+    assert_near(found[1].bandwidth_hz, 4_000.0, 200.0);
+    assert!(found[2].bandwidth_hz.unwrap() < 300.0);
 }
 
 #[test]

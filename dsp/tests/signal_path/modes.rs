@@ -12,9 +12,9 @@ fn every_voice_in_every_mode() {
         let signals = (0..8).map(|index| voice(VOICE_MODES[index % 4], speaker + index / 4));
         let found = side_by_side(speaker as u64, 20.0, signals);
         for (index, emission) in found.expect(&[VOICE_MODES, VOICE_MODES].concat()).iter().enumerate() {
-            assert_near(emission.frequency_hz, place(index), emission.frequency_uncertainty_hz);
+            assert_near(emission.frequency_hz, place(index), if emission.mode.is_ssb() { 300.0 } else { 10.0 });
             off_by_a_pitch += usize::from((emission.frequency_hz - place(index)).abs() > 15.0);
-            assert!(emission.confidence > 0.9, "{emission:?}");
+            assert!(emission.confidence > 0.9 && emission.speech, "{}", found.brief());
         }
     }
     // A voice that keeps to one pitch does not say which harmonic is which.
@@ -36,7 +36,7 @@ fn weak_fading_voices_are_found_and_never_misnamed() {
             right += usize::from(emission.mode == *mode);
         }
     }
-    // The voices are not compressed, so the sidebands of AM lie 20 dB under this weak carrier.
+    // The sidebands of AM lie far under this weak carrier.
     assert!(right >= 32, "{right} of 40");
 }
 
@@ -85,7 +85,8 @@ fn fsk_morse_and_digital_voice_are_data() {
 fn weak_data_is_never_speech() {
     for (seed, snr_db) in [-6.0, -6.0, -3.0, 0.0, 3.0].into_iter().enumerate() {
         let found = side_by_side(seed as u64, snr_db, data_signals());
-        assert!(!found.modes().into_iter().any(Mode::is_voice), "{}", found.brief());
+        assert!(found.emissions.len() >= 6, "{}", found.brief());
+        assert!(found.emissions.iter().all(|found| !found.speech && !found.mode.is_voice()), "{}", found.brief());
     }
 }
 
@@ -95,7 +96,7 @@ fn a_roger_beep_does_not_turn_ssb_into_fm() {
         let speech = station(place(1), voice(Mode::Usb, speaker), 0.5, 2.5, 20.0);
         let beep = station(place(1) + 1_000.0, Signal::Carrier, beep_s, 0.3, 34.0);
         let found = analyze(&scene(7).with(speech).with(beep).render(4.5));
-        assert!(found.modes().contains(&Mode::Usb) && !found.modes().contains(&Mode::Fm), "{}", found.brief());
+        found.expect(&[Mode::Usb]);
     }
 }
 

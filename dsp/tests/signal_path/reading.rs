@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use cbmon_dsp::{ConfigError, Downconverter, Mode, Samples, Tuner};
+use cbmon_dsp::{Analyzer, Config, ConfigError, Downconverter, Mode, Samples, Splitter, Tuner};
 use cbmon_sim::Scene;
 use num_complex::{Complex32, Complex64};
 
@@ -64,4 +64,21 @@ fn inputs_that_cannot_be_analysed_are_refused() {
     assert_eq!(config(100.0, CENTER_HZ).observed_hz(), Err(ConfigError::SampleRate(100.0)));
     assert!(config(f64::NAN, CENTER_HZ).observed_hz().is_err() && config(RATE_HZ, f64::NAN).observed_hz().is_err());
     assert!(config(RATE_HZ, 145.8e6).observed_hz().unwrap_err().to_string().contains("145.8 MHz"));
+}
+
+#[test]
+fn an_analyzer_refuses_the_frames_of_another_input() {
+    let takes = |change: fn(&mut Config)| {
+        let (own, mut other) = (config(RATE_HZ, CENTER_HZ), config(RATE_HZ, CENTER_HZ));
+        change(&mut other);
+        let (mut splitter, mut frames) = (Splitter::new(&other).unwrap(), Vec::new());
+        splitter.push(Samples::F32(&vec![Complex32::ZERO; 30_000]), |frame| frames.push(frame));
+        let frame = frames.pop().unwrap();
+        std::panic::catch_unwind(move || Analyzer::new(&own).unwrap().push(frame, |_| ())).is_ok()
+    };
+    assert!(takes(|config| (config.start_s, config.first_id, config.history_s) = (5.0, 7, 3.0)));
+    assert!(!takes(|config| config.center_hz += 10e3));
+    assert!(!takes(|config| config.sample_rate_hz += 100.0));
+    assert!(!takes(|config| config.raster_hz += 1e3));
+    assert!(!takes(|config| config.oscillator_hz = Some(CENTER_HZ + 50e3)));
 }

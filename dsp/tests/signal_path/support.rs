@@ -87,7 +87,10 @@ impl Found {
 
     pub fn brief(&self) -> String {
         let line = |e: &Emission| {
-            format!("\n{:.2}-{:.2} s, {:.0} Hz, {:.1} dB: {:?}", e.start_s, e.end_s, e.frequency_hz, e.snr_db, e.mode)
+            let Emission { start_s, end_s, frequency_hz, snr_db, mode, confidence, speech, .. } = e;
+            format!(
+                "\n{start_s:.2}-{end_s:.2} s, {frequency_hz:.0} Hz, {snr_db:.1} dB: {mode:?} {confidence:.2} {speech}"
+            )
         };
         self.emissions.iter().map(line).collect()
     }

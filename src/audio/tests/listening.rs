@@ -38,7 +38,7 @@ fn tuned_to(frequency_hz: f64) -> Listening {
 
 #[test]
 fn each_mode_at_30_db_is_heard_as_the_speech_that_was_sent() {
-    for (voice, mode) in [(0, Mode::Fm), (3, Mode::Am), (6, Mode::Usb), (1, Mode::Lsb)] {
+    for (voice, mode) in [(0, Mode::Fm), (3, Mode::Am), (5, Mode::Usb), (1, Mode::Lsb)] {
         let speech = Audio::speech(voice);
         let signal = signal(mode, &speech);
         // Off the channel, so that SSB is right only if it is tuned to the carrier that was found.

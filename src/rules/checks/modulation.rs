@@ -9,6 +9,9 @@ use crate::text::quantity::rounded;
 
 /// The limits are set for a test tone on a bench. Speech overshoots a set's limiter by about this share.
 const OFF_AIR_SHARE: f64 = 0.1;
+/// Sets are adjusted to the limit, so noise lifts half of them over it. An excess under this share of the
+/// meter's uncertainty, one standard deviation, is no ground even for suspicion.
+const NOTABLE_SHARE: f64 = 0.5;
 /// Off the air a lawful FM voice shows about -40 dBc next door, so only well above that is worth a finding.
 const NOTABLE_FM_SPLATTER_DBC: f64 = -33.0;
 /// AM and SSB have no such skirts of their own, and AM that is clipped hard shows only about -35 dBc.
@@ -36,7 +39,8 @@ impl Case<'_> {
 
     pub(super) fn deviation(&self) -> Option<Finding> {
         let limit = self.plan.limits.deviation_hz.filter(|_| self.emission.mode == Mode::Fm)?;
-        let measured = self.emission.deviation_hz.map(f64::round).filter(|&measured| measured > limit)?;
+        let least = limit + NOTABLE_SHARE * self.emission.deviation_uncertainty_hz;
+        let measured = self.emission.deviation_hz.map(f64::round).filter(|&measured| measured > least)?;
         let uncertainty = self.emission.deviation_uncertainty_hz.hypot(OFF_AIR_SHARE * limit).round();
         let claim = format!(
             "Peak deviation off the air is {} ±{}, where {} is allowed",
@@ -52,7 +56,8 @@ impl Case<'_> {
         let percent = |share: f64| (100.0 * share).round();
         let limit_share = self.plan.limits.am_depth.filter(|_| self.emission.mode == Mode::Am)?;
         let limit = percent(limit_share);
-        let measured = self.emission.am_depth.map(percent).filter(|&measured| measured > limit)?;
+        let least = percent(limit_share + NOTABLE_SHARE * self.emission.am_depth_uncertainty);
+        let measured = self.emission.am_depth.map(percent).filter(|&measured| measured > least)?;
         let uncertainty = percent(self.emission.am_depth_uncertainty.hypot(OFF_AIR_SHARE * limit_share));
         let claim = format!("Peak AM depth off the air is {measured}% ±{uncertainty}%, against a limit of {limit}%");
         let reading = Reading::new(measured, limit, uncertainty, "%");

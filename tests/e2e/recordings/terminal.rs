@@ -64,12 +64,12 @@ fn a_long_file_shows_progress_that_leaves_no_trace_in_a_table_of_80_columns() {
         shown.process(&bytes[..count]);
         let text = shown.screen().contents();
         has_row |= text.contains("VIOLATION");
-        if has_row && text.contains("% of 99 h") && !std::mem::replace(&mut interrupted, true) {
+        if has_row && text.contains("% of 4 d 3 h") && !std::mem::replace(&mut interrupted, true) {
             interrupt(child.process_id().unwrap());
         }
     }
     let text = shown.screen().contents();
     assert!(interrupted && child.wait().unwrap().success(), "{text}");
-    assert!(text.contains("Summary of") && !text.contains("of 99 h"), "{text}");
+    assert!(text.contains("Summary of") && !text.contains("% of 4 d"), "{text}");
     assert!((0..24).all(|row| !shown.screen().row_wrapped(row)), "{text}");
 }

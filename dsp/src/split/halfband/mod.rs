@@ -9,8 +9,8 @@ mod sliding;
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 
-use super::ratio::STOP_DB;
 use crate::fir;
+use crate::route::{STOP_DB, halfband_pairs};
 use crate::vector::{Aligned, deal, load, vectorised, vectors_mut, zeroed};
 
 /// The filter works on whole groups of vectors, and may run this many samples past the end.
@@ -61,15 +61,9 @@ pub struct Halfband {
 }
 
 impl Halfband {
-    /// The pairs of taps that keep `pass` cycles a sample on each side of zero, which is less than a quarter.
-    pub fn pairs(pass: f64) -> usize {
-        // Kaiser's estimate runs short for short filters.
-        (fir::half_length(0.5 - 2.0 * pass, STOP_DB) / 2 + 1).next_multiple_of(3)
-    }
-
     /// Takes at most `block` samples at a time.
     pub fn new(pass: f64, block: usize) -> Self {
-        let pairs = Self::pairs(pass);
+        let pairs = halfband_pairs(pass);
         let taps = fir::low_pass(2 * pairs, 0.25, STOP_DB).into_iter().skip(1).step_by(2).take(pairs);
         let buffer = zeroed(block / 2 + 2 * pairs + 2 * OVERRUN);
         Self {

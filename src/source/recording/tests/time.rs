@@ -22,7 +22,7 @@ fn a_window_keeps_the_recordings_own_times() {
     assert_eq!(heard.pairs, pairs()[800..2800]);
     assert_eq!((heard.info.start_s, heard.info.end_s, heard.start().unwrap()), (0.1, Some(0.35), START_UTC.into()));
     assert_eq!(changed(|_| {}).read(META, "--duration 1h").is_whole(None).info.end_s, Some(0.5));
-    changed(|_| {}).refuses(META, "--start 0.5", "lasts 0.50 s");
+    changed(|_| {}).refuses(META, "--start 0.5", "lasts 0.5 s");
 }
 
 #[test]
