@@ -30,9 +30,9 @@ use tracer::Tracer;
 const BATCHES_IN_FLIGHT: usize = 2;
 const CONTROLS_IN_FLIGHT: usize = 64;
 
-/// glibc maps and unmaps each buffer of a frame's size, a page fault at a time, until it has seen a
-/// larger one freed. This one is never touched, so it costs no memory.
-fn keep_frames_on_the_heap() {
+/// glibc gives freed memory back and takes it again, a page fault at a time, until it has seen a
+/// large buffer freed. This one is never touched, so it costs no memory.
+fn keep_the_heap() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
@@ -107,7 +107,7 @@ impl Pipeline {
     /// Runs until the input ends or the run is stopped.
     pub fn run(self) -> anyhow::Result<Summary> {
         let Self { source, judge, sinks, tracer, remote, controls } = self;
-        keep_frames_on_the_heap();
+        keep_the_heap();
         let info = source.info();
         let (sender, messages) = bounded(BATCHES_IN_FLIGHT);
         let intake = intake::Intake::new(&info, &judge, sender);

@@ -8,8 +8,10 @@ use crate::measure::{Estimate, Evidence, Line};
 use crate::track::{End, Span};
 use crate::{Mode, Opening};
 
-/// An over is read anew when it has grown by this factor, and when it ends.
+/// An over is read anew when it has grown by this factor, and when it ends. One that is surely a voice can wait longer.
 const GROWTH: f64 = 1.2;
+const SETTLED_GROWTH: f64 = 2.0;
+const SETTLED_CONFIDENCE: f64 = 0.99;
 /// A whistle, a selective call or a run of beeps lasts no longer.
 const LONGEST_ACCESSORY_S: f64 = 2.6;
 /// Keying puts more than this in phase with its carrier.
@@ -124,7 +126,9 @@ impl Over {
         self.carriers.note(lines, &chunk);
         self.heard.append(chunk, false);
         self.suspicion += suspicion;
-        if self.heard_s() >= GROWTH * self.read_s {
+        // SSB's carrier is still being narrowed down.
+        let settled = self.reading.speech && self.reading.confidence > SETTLED_CONFIDENCE && !self.reading.is_ssb();
+        if self.heard_s() >= self.read_s * if settled { SETTLED_GROWTH } else { GROWTH } {
             self.read(model);
         }
     }

@@ -29,9 +29,15 @@ struct Layer {
 
 impl Layer {
     fn apply(&self, inputs: &[f32]) -> Vec<f32> {
-        let rows = self.weights.chunks_exact(self.outputs).zip(inputs.iter().copied().chain([1.0]));
+        let (weights, biases) = self.weights.split_at(self.weights.len() - self.outputs);
+        let (mut rows, mut count) = (vec![(biases, 1.0); inputs.len() + 1], 1);
+        // Half the inputs are zero, at random, so they are left out without a branch.
+        for (row, &input) in weights.chunks_exact(self.outputs).zip(inputs) {
+            rows[count] = (row, input);
+            count += usize::from(input != 0.0);
+        }
         let mut outputs = vec![0.0; self.outputs];
-        weighted_sum(&rows.filter(|row| row.1 != 0.0).collect::<Vec<_>>(), &mut outputs);
+        weighted_sum(&rows[..count], &mut outputs);
         outputs
     }
 

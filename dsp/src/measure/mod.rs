@@ -81,6 +81,7 @@ impl Meters {
 
     pub fn measure_into(&mut self, band: &Band, chunk: &Chunk, features: &mut impl Features) -> (Evidence, Vec<Line>) {
         let transforms = &mut self.transforms;
+        profile::fetch(band, chunk);
         let envelope = Envelope::measure(chunk);
         let lines = Lines::measure(chunk, transforms);
         let carrier = Carrier::measure(chunk, lines.strongest_hz, transforms);

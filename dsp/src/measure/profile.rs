@@ -6,7 +6,7 @@ use super::chunk::Chunk;
 use super::estimate::{additive, share};
 use crate::band::Band;
 use crate::grid::{BIN_HZ, CELL_BINS, FRAME_S};
-use crate::vector::{strongest, sum, weighted_sum};
+use crate::vector::{prefetch, strongest, sum, weighted_sum};
 
 /// A station that has drifted further than this leaves its oldest spectrum behind.
 const MOST_BINS: usize = 1024;
@@ -100,6 +100,12 @@ impl Spread {
 fn bins_of(band: &Band, chunk: &Chunk) -> Range<usize> {
     let cells = band.spectrogram.cells_around(chunk.center_hz, chunk.half_width_hz + 250.0);
     cells.start * CELL_BINS..cells.end * CELL_BINS
+}
+
+/// Has a chunk's bins fetched into the cache.
+pub fn fetch(band: &Band, chunk: &Chunk) {
+    let bins = bins_of(band, chunk);
+    chunk.frames.clone().for_each(|frame| prefetch(&band.spectrogram.bins(frame)[bins.clone()]));
 }
 
 /// Whether each of a chunk's frames is a pure tone.

@@ -12,6 +12,8 @@ use pulp::Simd;
 
 use super::Frame;
 use super::batch_fft::BatchFft;
+use super::frame::Channel;
+use super::pool::Pool;
 use crate::fir;
 use crate::grid::{FRAME_TICKS, SPACING_HZ, TICK_HZ};
 use crate::vector::{Aligned, Bundle, ROWS, array_of, load, paired, store, vectorised, zeroed};
@@ -85,6 +87,7 @@ pub struct Channelizer {
     fft: BatchFft,
     spectra: Aligned<Complex32>,
     channels: usize,
+    pool: Pool<Channel>,
 }
 
 impl Channelizer {
@@ -97,6 +100,7 @@ impl Channelizer {
             fft: BatchFft::forward(branches),
             spectra: zeroed(RUN_TICKS * branches),
             channels,
+            pool: Pool::default(),
         }
     }
 
@@ -113,7 +117,7 @@ impl Channelizer {
     /// The frame that `samples` begin with, if they reach to its end.
     pub fn frame(&mut self, samples: &[Complex32]) -> Option<Frame> {
         let samples = samples.get(..(FRAME_TICKS - 1) * self.hop + TAPS * self.branches)?;
-        let mut frame = Frame::silent(self.channels);
+        let mut frame = Frame::of(self.pool.lend(self.channels));
 
         for tick in (0..FRAME_TICKS).step_by(RUN_TICKS) {
             weigh_and_add(cast_slice(&samples[tick * self.hop..]), &self.taps, cast_slice_mut(&mut self.spectra));

@@ -1,9 +1,10 @@
 //! What the splitter hands to the analyzer.
 
-use bytemuck::{Pod, Zeroable, zeroed_vec};
+use bytemuck::{Pod, Zeroable};
 use num_complex::Complex32;
 
 use super::Glance;
+use super::pool::Lent;
 use crate::config::InputKey;
 use crate::grid::FRAME_TICKS;
 
@@ -20,15 +21,15 @@ pub struct Channel {
 /// A frame's power spectrum, over whole channels.
 #[derive(Clone, Default)]
 pub struct Powers {
-    pub bins: Vec<f32>,
-    pub cells: Vec<f32>,
+    pub bins: Lent<f32>,
+    pub cells: Lent<f32>,
 }
 
 /// 16 ms of every channel. It means something only to an [`Analyzer`](crate::Analyzer) with the
 /// same [`Config`](crate::Config).
 #[derive(Clone)]
 pub struct Frame {
-    pub(crate) channels: Vec<Channel>,
+    pub(crate) channels: Lent<Channel>,
     pub(crate) powers: Powers,
     pub(crate) glances: Vec<Glance>,
     pub(crate) peak: f32,
@@ -37,9 +38,9 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub(crate) fn silent(channels: usize) -> Self {
+    pub(crate) fn of(channels: Lent<Channel>) -> Self {
         Self {
-            channels: zeroed_vec(channels),
+            channels,
             powers: Powers::default(),
             glances: Vec::new(),
             peak: 0.0,

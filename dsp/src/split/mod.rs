@@ -13,6 +13,7 @@ mod mirror;
 mod overlap_save;
 mod periodogram;
 mod polyphase;
+mod pool;
 mod queue;
 
 pub use channelizer::channel_gain;

@@ -3,10 +3,11 @@
 use num_complex::Complex32;
 
 use super::batch_fft::BatchFft;
+use super::pool::Pool;
 use super::{Frame, Powers, channel_gain};
 use crate::fir::hann;
 use crate::grid::{BIN_HZ, CELL_BINS, CHANNEL_BINS, FRAME_TICKS};
-use crate::vector::{Aligned, paired, vectorised, zeroed};
+use crate::vector::{Aligned, paired, prefetch, vectorised, zeroed};
 
 const CHANNEL_CELLS: usize = CHANNEL_BINS / CELL_BINS;
 
@@ -16,6 +17,8 @@ pub struct Periodogram {
     /// Undoes the window's and the channel filter's gain.
     equalizer: Vec<f32>,
     block: Aligned<Complex32>,
+    bins: Pool<f32>,
+    cells: Pool<f32>,
 }
 
 vectorised! {
@@ -43,13 +46,21 @@ impl Periodogram {
             window: paired(window),
             equalizer: (0..CHANNEL_BINS).map(|bin| correction(bin) as f32).collect(),
             block: zeroed(FRAME_TICKS),
+            bins: Pool::default(),
+            cells: Pool::default(),
         }
     }
 
     pub fn fill(&mut self, frame: &mut Frame) {
         let channels = frame.channels.len();
-        frame.powers = Powers { bins: vec![0.0; channels * CHANNEL_BINS], cells: vec![0.0; channels * CHANNEL_CELLS] };
-        (0..channels).for_each(|channel| self.update(frame, channel));
+        frame.powers =
+            Powers { bins: self.bins.lend(channels * CHANNEL_BINS), cells: self.cells.lend(channels * CHANNEL_CELLS) };
+        for channel in 0..channels {
+            let ahead = (channel + 2).min(channels - 1);
+            prefetch(&frame.powers.bins[ahead * CHANNEL_BINS..][..CHANNEL_BINS]);
+            prefetch(&frame.powers.cells[ahead * CHANNEL_CELLS..][..CHANNEL_CELLS]);
+            self.update(frame, channel);
+        }
     }
 
     /// Works out one channel's bins and cells.

@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 use pulp::Simd;
 
-use super::{Bundle, load, store, vectorised, vectors, vectors_mut};
+use super::{Bundle, array_of, load, store, vectorised, vectors, vectors_mut};
 
 /// Vectors in flight at once, which hides the latency of each.
 pub const IN_FLIGHT: usize = 4;
@@ -139,13 +139,19 @@ vectorised! {
             }
             return;
         };
-        for first in (0..output.len()).step_by(S::F32_LANES) {
-            // The last vector overlaps the one before.
-            let (at, mut sum) = (first.min(last), simd.splat_f32s(0.0));
+        for first in (0..output.len()).step_by(IN_FLIGHT * S::F32_LANES) {
+            // The last vectors overlap the ones before.
+            let places: [usize; IN_FLIGHT] = array_of!(|vector| (first + vector * S::F32_LANES).min(last));
+            let mut sums = [simd.splat_f32s(0.0); IN_FLIGHT];
             for &(row, weight) in rows {
-                sum = simd.mul_add_e_f32s(load(row, at), simd.splat_f32s(weight), sum);
+                let row = &row[..output.len()];
+                for (sum, at) in sums.iter_mut().zip(places) {
+                    *sum = simd.mul_add_e_f32s(load(row, at), simd.splat_f32s(weight), *sum);
+                }
             }
-            store(output, at, sum);
+            for (sum, at) in sums.into_iter().zip(places) {
+                store(output, at, sum);
+            }
         }
     }
 

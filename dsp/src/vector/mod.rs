@@ -24,6 +24,16 @@ pub fn zeroed<T: Pod>(length: usize) -> Aligned<T> {
     aligned(std::iter::repeat_n(T::zeroed(), length))
 }
 
+/// Has `values` fetched into the cache meanwhile. The history is too large to stay there, and the processor
+/// cannot guess its short runs.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T]) {
+    const LINE_BYTES: usize = 64;
+    for index in (0..values.len()).step_by(LINE_BYTES / size_of::<T>()) {
+        prefetch_index::prefetch_index(values, index);
+    }
+}
+
 /// Each weight twice, for I and for Q.
 pub fn paired(weights: impl IntoIterator<Item = f32>) -> Aligned<f32> {
     aligned(weights.into_iter().flat_map(|weight| [weight; 2]))

@@ -9,7 +9,7 @@ use num_complex::Complex32;
 
 use super::frame::Channel;
 use crate::fft::Fft;
-use crate::vector::{transpose, weigh};
+use crate::vector::{ROWS, prefetch, transpose, weigh};
 
 pub enum BatchFft {
     Rustfft(Fft),
@@ -26,12 +26,17 @@ impl BatchFft {
         Self::Rustfft(Fft::forward(length))
     }
 
-    /// Transforms [`ROWS`](crate::vector::ROWS) rows, a multiple of 8 long, and spoils them. Each bin
+    /// Transforms [`ROWS`] rows, a multiple of 8 long, and spoils them. Each bin
     /// that has a column goes into it, from `first` on.
     pub fn write_columns(&mut self, rows: &mut [Complex32], columns: &mut [Channel], first: usize) {
         match self {
             Self::Rustfft(fft) => {
-                fft.run(rows);
+                // A row at a time, so that the columns are fetched while the FFTs are worked out.
+                let shares = columns.chunks(columns.len().div_ceil(ROWS).max(1)).chain(std::iter::repeat(&[][..]));
+                for (row, share) in rows.chunks_exact_mut(rows.len() / ROWS).zip(shares) {
+                    share.iter().for_each(|column| prefetch(&column.samples[first..first + ROWS]));
+                    fft.run(row);
+                }
                 transpose(
                     rows,
                     bytemuck::cast_slice_mut(columns),
@@ -61,7 +66,7 @@ impl BatchFft {
 mod tests {
     use super::*;
     use crate::grid::FRAME_TICKS;
-    use crate::vector::{ROWS, paired, with_each_instruction_set};
+    use crate::vector::{paired, with_each_instruction_set};
 
     #[test]
     fn every_length_gives_the_bins_of_a_plain_fft() {

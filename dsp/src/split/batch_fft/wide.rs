@@ -15,7 +15,8 @@ use super::butterflies::butterfly;
 use crate::grid::FRAME_TICKS;
 use crate::split::frame::Channel;
 use crate::vector::{
-    Aligned, Bundle, ROWS, array_of, instruction_set, single, spread, turned, vectors, vectors_mut, with_avx512, zeroed,
+    Aligned, Bundle, ROWS, array_of, instruction_set, prefetch, single, spread, turned, vectors, vectors_mut,
+    with_avx512, zeroed,
 };
 
 const LANES: usize = 8;
@@ -123,7 +124,7 @@ impl WideFft {
     /// Transforms `ROWS` rows, and spoils them. Each bin that has a column goes into it, from `first` on.
     pub fn write_columns(&self, rows: &mut [Complex32], columns: &mut [Channel], first: usize) {
         assert!(first <= FRAME_TICKS - ROWS);
-        let simd = self.simd;
+        let (simd, next) = (self.simd, (first + ROWS).min(FRAME_TICKS - ROWS));
         with_avx512(
             simd,
             #[inline(always)]
@@ -149,6 +150,7 @@ impl WideFft {
                     let late = finish(simd, array_of!(|row| rows[place + (LANES + row) * width]));
                     for later in 0..LANES {
                         let Some(column) = columns.get_mut(bin + later * width) else { break };
+                        prefetch(&column.samples[next..next + ROWS]);
                         let ticks = &mut column.samples[first..first + ROWS];
                         cast_slice_mut(ticks)[0] = [early[later].vectors, late[later].vectors];
                     }

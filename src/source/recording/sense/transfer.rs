@@ -115,6 +115,8 @@ impl Intrusions {
         if let Some(cause) = (!std::mem::replace(&mut self.saw_block, true)).then(|| garbled(head)).flatten() {
             return Some(format!("The samples make no sense: {cause}."));
         }
+        // Both signs need a line feed, which 8-bit samples have only near full scale.
+        memchr::memchr(b'\n', bytes)?;
         if let Some(line) = line_among(bytes) {
             return Some(format!(
                 "There is text among the samples (\"{}\"), which can put I and Q out of step and mirror the band. \
