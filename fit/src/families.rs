@@ -215,7 +215,13 @@ impl Family {
                 Some(Path::Mobile),
             ],
         };
+        let relayed = match source {
+            Source::Data(Data::Ft8) => 0.35,
+            Source::Data(_) => 0.15,
+            Source::Set(set) if set.is_ssb() => 0.06,
+            _ => 0.0,
+        };
         let over = if let Some(path) = pick(paths, rng) { over.through(path, rng.u64(..)) } else { over };
-        (over, source)
+        (if rng.f64() < relayed { over.through(Path::Relayed, rng.u64(..)) } else { over }, source)
     }
 }

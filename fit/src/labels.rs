@@ -34,6 +34,10 @@ fn classes(sent: &Sent, pieces: &[&Piece]) -> Vec<Class> {
         Source::Set(set) => set,
         Source::Device(Device::Carrier | Device::Tap | Device::Heater) => return vec![Class::Carrier],
         Source::Device(Device::Oddity) => return vec![Class::Other],
+        // A receiver's hiss, before or after the data.
+        _ if seconds(sent, Content::Silence, pieces) > 2.0 * seconds(sent, Content::Data, pieces) => {
+            return vec![Class::Noise, Class::Other, Class::Data];
+        }
         // One element of Morse, or one tone of FT8, is a carrier.
         _ if pieces.iter().map(|piece| sent.overlap_s(&piece.span_s)).sum::<f64>() < 0.35 => {
             return vec![Class::Data, Class::Carrier];

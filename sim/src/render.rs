@@ -58,6 +58,23 @@ pub struct Renderer {
     unread: std::ops::Range<usize>,
 }
 
+impl Scene {
+    /// The scene as an endless stream.
+    ///
+    /// # Panics
+    /// If the sample rate is not from 1 kS/s to 200 MS/s.
+    pub fn renderer(&self) -> Renderer {
+        Renderer::new(self)
+    }
+
+    /// The first `duration_s` in one piece. For long scenes use [`Scene::renderer`].
+    pub fn render(&self, duration_s: f64) -> Vec<Complex32> {
+        let mut samples = vec![Complex32::ZERO; (duration_s * self.sample_rate_hz).round() as usize];
+        self.renderer().fill(&mut samples);
+        samples
+    }
+}
+
 impl Renderer {
     pub(crate) fn new(scene: &Scene) -> Self {
         let rate_hz = scene.sample_rate_hz;

@@ -1,9 +1,7 @@
 //! What is on the air.
 
-use num_complex::Complex32;
-
+use crate::Signal;
 use crate::wild::Interference;
-use crate::{Renderer, Signal};
 
 /// One transmission.
 #[derive(Clone, Debug)]
@@ -96,20 +94,5 @@ impl Scene {
     pub fn with_interference(mut self, interference: Interference) -> Self {
         self.interference.push(interference);
         self
-    }
-
-    /// The scene as an endless stream.
-    ///
-    /// # Panics
-    /// If the sample rate is not from 1 kS/s to 200 MS/s.
-    pub fn renderer(&self) -> Renderer {
-        Renderer::new(self)
-    }
-
-    /// The first `duration_s` in one piece. For long scenes use [`Scene::renderer`].
-    pub fn render(&self, duration_s: f64) -> Vec<Complex32> {
-        let mut samples = vec![Complex32::ZERO; (duration_s * self.sample_rate_hz).round() as usize];
-        self.renderer().fill(&mut samples);
-        samples
     }
 }

@@ -4,13 +4,10 @@ use std::sync::Arc;
 
 use super::causes::is_station;
 use super::over::Over;
-use super::sequel::{LONGEST_PAUSE_S, carries_on, is_near, is_within_reach, pause_s};
+use super::sequel::{ABUTTING_S, LONGEST_PAUSE_S, carries_on, is_near, is_within_reach, pause_s};
 use crate::classify::Model;
 use crate::grid::{FRAME_S, Grid, TICK_HZ};
 use crate::track::Footprint;
-
-/// Nobody answers this quickly: a station that shows so soon after another was on under it.
-const ABUTTING_S: f64 = 0.05;
 
 pub struct Joiner {
     model: Arc<Model>,

@@ -25,7 +25,7 @@ use joiner::Joiner;
 pub use over::Over;
 pub use report::report;
 
-/// By this age a track has shown whether it carries on an earlier over.
+/// By this age most tracks have shown whether they carry on an earlier over.
 const SETTLED_TICKS: u64 = ticks_in(1.0);
 
 /// An over whose latest track is still on.
@@ -93,8 +93,10 @@ impl Assembler {
         if open.settled || span.ticks.end < open.over.heard.ticks.start + SETTLED_TICKS {
             return Vec::new();
         }
-        open.settled = true;
-        self.joiner.settle(&mut open.over)
+        let displaced = self.joiner.settle(&mut open.over);
+        // What may still be a beep or the faint start of a voice is asked about again.
+        open.settled = !open.over.may_be_accessory();
+        displaced
     }
 
     /// The overs that nothing can carry on any more, at frame `now`. No new track begins before frame
@@ -104,12 +106,8 @@ impl Assembler {
             return Vec::new();
         }
         // A track has no over until its first span is cut, and may yet prove to be anything.
-        let undecided = |track: &Footprint| {
-            self.open
-                .iter()
-                .find(|open| open.track == track.id)
-                .is_none_or(|open| !open.settled || open.over.may_be_accessory())
-        };
+        let undecided =
+            |track: &Footprint| self.open.iter().find(|open| open.track == track.id).is_none_or(|open| !open.settled);
         let on: Vec<_> =
             tracks().into_iter().filter(Footprint::is_on).map(|track| (undecided(&track), track)).collect();
         self.joiner.release(now, horizon, &on)

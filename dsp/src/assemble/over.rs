@@ -164,7 +164,7 @@ impl Over {
 
     /// By the best means that the mode allows.
     pub fn place(&self) -> Place {
-        let Evidence { carrier, fm, envelope, profile, motion, .. } = self.evidence();
+        let Evidence { carrier, fm, envelope, profile, flux, .. } = self.evidence();
         let place = |value, sigma, is_carrier| Place { offset_hz: Estimate { value, sigma }, is_carrier };
         let (line, mean, reading) = (carrier.offset_hz(), fm.offset_hz(), &self.reading);
         if let Some(sideband) = reading.sideband.filter(|_| reading.mode.is_ssb()) {
@@ -182,7 +182,7 @@ impl Over {
         } else if !reading.is_ssb()
             && carrier.line_share() > LINE_SHARE
             && line.sigma < LINE_SCATTER_HZ
-            && !motion.sweeping()
+            && !flux.sweeping()
         {
             // Data through an SSB set may be a line too, but not at its dial frequency.
             let direct = reading.mode != Mode::Data || reading.data_kind == Some(crate::DataKind::Toy);

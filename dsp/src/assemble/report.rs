@@ -49,7 +49,7 @@ fn meters(over: &Over, grid: &Grid) -> Emission {
     let deviation = evidence.fm.deviation.peak().filter(|_| alone && mode == Mode::Fm);
     let depth = evidence.carrier.depth().filter(|_| alone && mode == Mode::Am);
     let adjacent = evidence.adjacent.shares().map(|(_, share)| share).max_by(|a, b| a.value.total_cmp(&b.value));
-    let whole = adjacent.is_none_or(|share| share.value < BANDWIDTH_SPILL) && !evidence.motion.sweeping();
+    let whole = adjacent.is_none_or(|share| share.value < BANDWIDTH_SPILL) && !evidence.flux.sweeping();
     let spread = evidence.profile.spread().filter(|_| alone && whole && snr_db >= BANDWIDTH_SNR_DB);
     let adjacent = adjacent.filter(|_| alone);
     let in_decibels = |estimate: Estimate| decibels(1.0 + 2.0 * estimate.sigma / estimate.value);

@@ -9,6 +9,8 @@ use crate::track::End;
 
 /// SSB pauses this long between phrases; a fade and the space between Morse words are no longer.
 pub const LONGEST_PAUSE_S: f64 = 1.2;
+/// Nobody answers this quickly: what shows so soon after a station is the same, or was on under it.
+pub const ABUTTING_S: f64 = 0.05;
 /// Below this SNR a keyed station may fade out of sight, so a break does not mean that it ended.
 const FADING_SNR_DB: f64 = 3.0;
 /// Even a strong one may drop out for this long; an answer takes longer.
@@ -34,7 +36,7 @@ pub fn pause_s(earlier: &Over, later: &Over) -> f64 {
 }
 
 fn sweeps(over: &Over) -> bool {
-    over.evidence().motion.sweeping() && !over.reading.is_ssb() && !over.reading.speech
+    over.evidence().flux.sweeping() && !over.reading.is_ssb() && !over.reading.speech
 }
 
 /// Whether something at `offset_hz` could be more of an over.
@@ -83,7 +85,8 @@ fn different_voices(earlier: &Over, later: &Over, model: &Model) -> bool {
             .filter(|own| over.reading.mode.is_ssb() && over.reading.confidence > 0.95 && own.votes > PLAIN_VOTES)
     });
     let [Some(first), Some(second)] = plain else { return false };
-    if first.upper == second.upper && !(earlier.is_phrase() && later.is_phrase()) {
+    let unbroken = pause_s(earlier, later) < ABUTTING_S && (earlier.snr_db() - later.snr_db()).abs() < 6.0;
+    if first.upper == second.upper && (unbroken || !(earlier.is_phrase() && later.is_phrase())) {
         return false;
     }
     let accepts = |over: &Over, own: Sideband, other: Sideband| {

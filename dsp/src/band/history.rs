@@ -5,9 +5,11 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::tuner::MARGIN_TICKS;
 use crate::Frame;
 use crate::grid::{FRAME_TICKS, Grid, first_tick};
+
+/// What a tuner's filter spoils at each end of a block; its tail is 85 dB down by then.
+pub const MARGIN_TICKS: usize = 128;
 
 /// The last seconds of every channel, for a [`Tuner`](crate::Tuner) to read. Its clock ticks
 /// about 16,000 times a second.

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::History;
+use super::history::{History, MARGIN_TICKS};
 use crate::fft::Fft;
 use crate::fir::smooth_step;
 use crate::grid::{SPACING_HZ, TICK_HZ};
@@ -16,8 +16,6 @@ use crate::split::channel_gain;
 use crate::vector::{Aligned, Mixer, add_weighted, turned, zeroed};
 
 const BLOCK_TICKS: usize = 1024;
-/// What the filter spoils at each end of a block; its tail is 85 dB down by then.
-pub const MARGIN_TICKS: usize = 128;
 const BIN_HZ: f64 = TICK_HZ / BLOCK_TICKS as f64;
 const CHANNEL_BINS: i64 = (SPACING_HZ / BIN_HZ) as i64;
 /// A channel is free of aliases this far from its centre.

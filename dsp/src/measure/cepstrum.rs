@@ -41,8 +41,9 @@ pub struct Period {
     pub phasor: Complex32,
 }
 
+/// What the spectrum and the cepstrum of one 48 ms frame show.
 #[derive(Clone, Debug, Default)]
-pub struct Frame {
+pub struct Voicing {
     pub periods: Vec<Period>,
     /// The power of the sound, without any carrier.
     pub power: f32,
@@ -102,7 +103,7 @@ fn analyse(
     least_power: f32,
     ignored: Option<(usize, usize)>,
     transforms: &mut Transforms,
-) -> Vec<Option<Frame>> {
+) -> Vec<Option<Voicing>> {
     let (mut spectrum, mut bins) = ([Complex32::ZERO; FFT], [0.0; FFT]);
     let mut shapes: Vec<Option<Shape>> = Vec::with_capacity(samples.len() / HOP);
     let frame = |window: &[Complex32]| {
@@ -128,7 +129,7 @@ fn analyse(
         transforms.fft_512.run(&mut spectrum);
         let earlier =
             |frames: usize| shapes[shapes.len().checked_sub(frames)?].as_ref().map(|other| shape.likeness(other));
-        let frame = Frame {
+        let frame = Voicing {
             periods: periods(&spectrum),
             power: total,
             occupied: share(squares.into(), peak(&shape.0).powi(2).into()) as f32,
@@ -153,7 +154,7 @@ fn halved<T: Copy + Into<Complex32>>(values: &[T]) -> Vec<Complex32> {
 const BIN_GAIN: f64 = 0.375 * WINDOW as f64 * RATE_HZ;
 
 /// `carrier_hz` is from the chunk's centre.
-pub fn of_baseband(chunk: &Chunk, carrier_hz: Option<f64>, transforms: &mut Transforms) -> Vec<Option<Frame>> {
+pub fn of_baseband(chunk: &Chunk, carrier_hz: Option<f64>, transforms: &mut Transforms) -> Vec<Option<Voicing>> {
     let loudest = chunk.blocks.iter().map(|block| block.power).fold(0.0, larger);
     let ignored = carrier_hz.map(|hz| ((hz / BIN_HZ).round().rem_euclid(FFT as f64) as usize, CARRIER_BINS));
     let bin_noise = (BIN_GAIN / chunk.noise_bandwidth_hz) as f32;
@@ -161,7 +162,7 @@ pub fn of_baseband(chunk: &Chunk, carrier_hz: Option<f64>, transforms: &mut Tran
 }
 
 /// `sound` has a value a tick, and so much noise in each hertz.
-pub fn of_sound(sound: &[f32], noise_density: f64, transforms: &mut Transforms) -> Vec<Option<Frame>> {
+pub fn of_sound(sound: &[f32], noise_density: f64, transforms: &mut Transforms) -> Vec<Option<Voicing>> {
     let least_power = QUIET_FRAME * crate::vector::sum_of_squares(sound) / sound.len() as f32;
     analyse(&halved(sound), (BIN_GAIN * noise_density) as f32, least_power, Some((0, SUB_AUDIO_BINS)), transforms)
 }

@@ -4,8 +4,8 @@ use super::adjacent::Adjacent;
 use super::carrier::Carrier;
 use super::envelope::Envelope;
 use super::estimate::additive;
+use super::flux::Flux;
 use super::fm::Fm;
-use super::motion::Motion;
 use super::pitch::Pitch;
 use super::profile::Profile;
 use super::rhythm::Mains;
@@ -20,7 +20,7 @@ pub struct Evidence {
     pub envelope: Envelope,
     pub profile: Profile,
     pub adjacent: Adjacent,
-    pub motion: Motion,
+    pub flux: Flux,
     pub carrier: Carrier,
     pub fm: Fm,
     /// Of the baseband, whose lines are a pitch apart in every mode, and of the discriminator's sound.
@@ -30,7 +30,7 @@ pub struct Evidence {
     pub mains: Mains,
 }
 
-additive!(Evidence { envelope, profile, adjacent, motion, carrier, fm, pitch, fm_pitch, votes, mains });
+additive!(Evidence { envelope, profile, adjacent, flux, carrier, fm, pitch, fm_pitch, votes, mains });
 
 impl Evidence {
     /// The best suppressed carrier below the sound and above it, if any frame was voiced.

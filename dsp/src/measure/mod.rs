@@ -7,13 +7,14 @@ mod adjacent;
 mod carrier;
 mod cepstrum;
 mod chunk;
+mod description;
 mod envelope;
 mod estimate;
 mod evidence;
 mod features;
+mod flux;
 mod fm;
 mod lines;
-mod motion;
 mod opening;
 mod peaks;
 mod pitch;
@@ -26,10 +27,11 @@ mod surroundings;
 mod transforms;
 
 pub use chunk::Chunk;
+pub use description::over_features;
 pub(crate) use estimate::additive;
 pub use estimate::{Estimate, regression};
 pub use evidence::Evidence;
-pub use features::{Features, over_features};
+pub use features::Features;
 pub use lines::Line;
 pub use opening::{closing, opening};
 pub use sideband::{Sideband, Sidebands};
@@ -38,9 +40,9 @@ use crate::band::Band;
 use adjacent::Adjacent;
 use carrier::Carrier;
 use envelope::Envelope;
+use flux::Flux;
 use fm::{Discriminated, Fm};
 use lines::Lines;
-use motion::Motion;
 use pitch::Pitch;
 use profile::Profile;
 use rhythm::Rhythm;
@@ -106,7 +108,7 @@ impl Meters {
         let evidence = Evidence {
             profile: Profile::measure(band, chunk, &tones),
             adjacent: Adjacent::measure(band, chunk),
-            motion: Motion::measure(band, chunk),
+            flux: Flux::measure(band, chunk),
             fm: discriminated.map_or_else(Fm::default, |heard| Fm::measure(chunk, &heard, &self.filters, transforms)),
             fm_pitch: frames.map_or_else(Pitch::default, |frames| Pitch::of(&frames)),
             mains: rhythm.mains,
@@ -115,7 +117,7 @@ impl Meters {
             pitch,
             votes,
         };
-        features::of_evidence(&evidence, features);
+        description::of_evidence(&evidence, features);
         lines.describe(chunk, features);
         rhythm.describe(features);
         surroundings::describe(band, chunk, features);

@@ -1,7 +1,7 @@
 //! How a sound's pitch and spectrum move. Speech has a pitch that glides; music steps, a buzz stands
 //! still, and data has none.
 
-use super::cepstrum::{Frame, Period};
+use super::cepstrum::{Period, Voicing};
 use super::estimate::{additive, share};
 use super::features::Features;
 
@@ -79,14 +79,14 @@ additive!(Pitch {
 });
 
 /// The clearest period, with a little favour for one that carries on the last.
-fn choose(frame: &Frame, last: Option<f32>) -> Option<Period> {
+fn choose(frame: &Voicing, last: Option<f32>) -> Option<Period> {
     let follows = |period: &Period| last.is_some_and(|last| (period.samples / last - 1.0).abs() < LINKED);
     let score = |period: &Period| period.salience * if follows(period) { 1.6 } else { 1.0 };
     frame.periods.iter().copied().max_by(|a, b| score(a).total_cmp(&score(b))).filter(|best| score(best) > VOICED)
 }
 
 impl Pitch {
-    pub fn of(frames: &[Option<Frame>]) -> Self {
+    pub fn of(frames: &[Option<Voicing>]) -> Self {
         let mut pitch = Self::default();
         let (mut last, mut last_step, mut last_level): (Option<f32>, Option<f32>, Option<f32>) = (None, None, None);
         // How far the pitch has gone one way.
@@ -115,7 +115,7 @@ impl Pitch {
         pitch
     }
 
-    fn note_spectrum(&mut self, frame: &Frame) {
+    fn note_spectrum(&mut self, frame: &Voicing) {
         self.salience.add(frame.periods.iter().fold(2.0f32, |best, period| best.max(period.salience)).ln());
         self.occupancy.add(frame.occupied.max(1.0).ln());
         self.purity.add(frame.purity);
@@ -124,7 +124,7 @@ impl Pitch {
         frame.likeness[1].into_iter().for_each(|likeness| self.later_likeness.add(likeness));
     }
 
-    fn note_step(&mut self, step: f32, period: f32, frame: &Frame) {
+    fn note_step(&mut self, step: f32, period: f32, frame: &Voicing) {
         self.log_period.add((period / 50.0).ln());
         self.voiced_occupancy.add(frame.occupied.max(1.0).ln());
         *[&mut self.held, &mut self.crept, &mut self.moved, &mut self.leapt]

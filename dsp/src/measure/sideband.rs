@@ -9,7 +9,7 @@ use std::sync::{Arc, LazyLock};
 
 use num_complex::{Complex32, Complex64};
 
-use super::cepstrum::{Frame, HOP, LEAST_SALIENCE, PERIODS, RATE_HZ};
+use super::cepstrum::{HOP, LEAST_SALIENCE, PERIODS, RATE_HZ, Voicing};
 use super::estimate::{additive, share, vertex};
 use super::profile::Spread;
 use crate::grid::FRAME_TICKS;
@@ -101,7 +101,7 @@ fn turns(frequency_hz: f64) -> impl Iterator<Item = Complex64> {
 
 impl Votes {
     /// `tones` says which of the chunk's 16 ms frames are pure tones, and `center_hz` is the chunk's.
-    pub fn of(frames: &[Option<Frame>], tones: &[bool], center_hz: f64) -> Self {
+    pub fn of(frames: &[Option<Voicing>], tones: &[bool], center_hz: f64) -> Self {
         let mut phasors = [Complex32::ZERO; FINE_PERIODS.end];
         let mut variance = 0.0;
         let is_tone = |index: usize| tones.get((2 * index + 1) * HOP / FRAME_TICKS) == Some(&true);

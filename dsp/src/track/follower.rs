@@ -170,7 +170,7 @@ impl Track {
     /// The ticks of the next span, if they are known.
     fn due(&self) -> Option<Range<u64>> {
         let known = match self.state {
-            State::On => first_tick(self.presence.until),
+            State::On => first_tick(self.presence.surely_until),
             State::Ended(_, tick) => tick,
         };
         if known >= self.cut_tick + SPAN_TICKS + TAIL_TICKS {

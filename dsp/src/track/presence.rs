@@ -20,6 +20,9 @@ const LEAST_WEIGHT: f32 = 0.12;
 const FLOOR_MARGIN: f32 = 0.12;
 /// A steady station that drops this far at once has ended, whatever is left in its place.
 const DROP: f32 = 1.0 / 30.0;
+/// So has any station that stays this far under its recent best for the longest hang time. Else a voice
+/// would run on for ever in the interference beside it.
+const LINGERING: f32 = 1.0 / 150.0;
 /// A station is steady once its level has kept within this share of its recent mean for so long.
 const STEADY_SWING: f32 = 0.6;
 const STEADY_FRAMES: u64 = frames_in(0.35);
@@ -79,6 +82,8 @@ pub struct Presence {
     pub faded_in: bool,
     /// The frame after the last in which the station was there.
     pub until: u64,
+    /// The same for when it was surely the station, and not something much weaker.
+    pub surely_until: u64,
     next: u64,
 }
 
@@ -102,7 +107,7 @@ impl Presence {
                 best = (sum, from);
             }
         }
-        (presence.until, presence.next) = (best.1 + 1, best.1 + 1);
+        (presence.until, presence.surely_until, presence.next) = (best.1 + 1, best.1 + 1, best.1 + 1);
         let early = samples.get((best.1 - earliest) as usize + 2);
         presence.faded_in =
             early.is_none_or(|early| early.excess < FADED_SIGMAS * early.sigma + 3.0 * OVER_BACKGROUND * background);
@@ -157,6 +162,9 @@ impl Presence {
         self.steady_frames =
             if usual { (self.steady_frames + 1).min(2 * STEADY_FRAMES) } else { self.steady_frames.saturating_sub(5) };
         (self.until, self.frames_on) = (self.next, self.frames_on + 1);
+        if sample.excess > LINGERING * self.best {
+            self.surely_until = self.next;
+        }
         self.recent += RECENT_RATE * (sample.excess - self.recent);
         self.best = self.recent.max(self.best * BEST_DECAY);
     }
@@ -181,6 +189,10 @@ impl Presence {
                 self.until = self.until.min(self.next - JUMP_FRAMES);
                 End::Covered(self.recent)
             });
+        }
+        if self.until > self.surely_until + SHORTEST_HANG && self.next > self.surely_until + LONGEST_HANG {
+            self.until = self.surely_until;
+            return Some(End::Faded);
         }
         let threshold = self.threshold(sample);
         let before = if let State::Hanging { shortfall } = self.state { shortfall } else { 0.0 };

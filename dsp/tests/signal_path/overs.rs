@@ -91,6 +91,17 @@ fn a_station_on_top_of_a_lasting_carrier_is_an_event_of_its_own() {
 }
 
 #[test]
+fn a_voice_does_not_run_on_in_something_weaker_beside_it() {
+    for (seed, offset_hz) in (0..).zip([-1_200.0, -400.0, 3_500.0]) {
+        let lasting = station(place(2) + offset_hz, Signal::Ofdm, 3.0, 6.0, 12.0);
+        let over = station(place(2), voice(Mode::Usb, 3), 1.0, 3.0, 40.0);
+        let found = analyze(&scene(seed).with(lasting).with(over).render(9.0));
+        let over = found.emissions.iter().find(|over| over.mode == Mode::Usb).expect("the voice");
+        assert_near(over.end_s, 4.0, 0.2);
+    }
+}
+
+#[test]
 fn all_channels_busy_from_the_first_sample() {
     let mode = |index: usize| VOICE_MODES[index * index / 3 % 4];
     let busy = |index: usize| {

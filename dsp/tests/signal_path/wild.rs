@@ -69,8 +69,14 @@ fn the_usual_kinds_of_data_are_named_and_have_no_dial_frequency() {
         }
     }
     assert!(named.iter().all(|&count| count > 0) && named.iter().sum::<usize>() >= 18, "{named:?}");
-    let toy = hear(2, [Over::device(Device::Toy, 2)]);
-    assert_eq!(toy.expect(&[Mode::Data])[0].data_kind, Some(DataKind::Toy));
+    let toy = |seed| hear(seed, [Over::device(Device::Toy, seed)]).expect(&[Mode::Data])[0].data_kind;
+    let toys: Vec<_> = (0..5).filter_map(toy).collect();
+    assert!(toys.len() >= 3 && toys.iter().all(|&kind| kind == DataKind::Toy), "{toys:?}");
+}
+
+#[test]
+fn ft8_is_data_with_a_receivers_hiss_around_it() {
+    hear(3, (0..6).map(|seed| Over::data(Data::Ft8, seed).through(Path::Relayed, seed))).expect(&[Mode::Data; 6]);
 }
 
 #[test]

@@ -58,8 +58,9 @@ pub fn print_modes(cbmon: &Path, voices: &Voices) -> Result<()> {
 
     print_head("confidence", &["overs", "right, %"]);
     for (least, most) in CONFIDENCES {
-        let within =
-            |answer: &&Answer| answer.listed.first().is_some_and(|best| (least..most).contains(&best.confidence));
+        let within = |answer: &&Answer| {
+            answer.listed.first().is_some_and(|best| (least..most).contains(&best.confidence.min(0.999)))
+        };
         let answers: Vec<_> = trials.iter().flat_map(|trial| &trial.answers).filter(within).collect();
         print_row(&format!("{least} to {most}"), &[answers.len().to_string(), percent(answers, Answer::is_right)]);
     }

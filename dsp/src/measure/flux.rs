@@ -1,4 +1,6 @@
-//! How a station's spectrum changes with time. Speech moves power in and out of the sidebands a
+//! Spectral flux: how a station's spectrum changes with time.
+//!
+//! Speech moves power in and out of the sidebands a
 //! few times a second; data and tones keep them steady; an ISM heater slides as a whole.
 
 use std::ops::Range;
@@ -67,7 +69,7 @@ impl Swing {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Motion {
+pub struct Flux {
     pub swing: Swing,
     /// Groups in which the sidebands fell away, less those that noise accounts for.
     lulls: f64,
@@ -80,7 +82,7 @@ pub struct Motion {
     seconds: f64,
 }
 
-additive!(Motion { swing, lulls, lulls_variance, groups, sidebands, sidebands_variance, total, sweeping_s, seconds });
+additive!(Flux { swing, lulls, lulls_variance, groups, sidebands, sidebands_variance, total, sweeping_s, seconds });
 
 fn rings(band: &Band, chunk: &Chunk, frames: Range<u64>) -> Rings {
     let count = band.spectrogram.bins(frames.start).len();
@@ -135,7 +137,7 @@ fn sweeps(band: &Band, chunk: &Chunk) -> bool {
     (both / times * count).abs() > SWEEP_SPAN_HZ && both * both > SWEEP_STRAIGHTNESS * times * frequencies
 }
 
-impl Motion {
+impl Flux {
     pub fn measure(band: &Band, chunk: &Chunk) -> Self {
         let seconds = (chunk.frames.end - chunk.frames.start) as f64 * FRAME_S;
         // The first frame is left out, because keying up has sidebands of its own.
