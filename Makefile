@@ -6,7 +6,7 @@ NPM_INSTALL = npm ls >/dev/null 2>&1 || npm ci --no-audit --no-fund
 BUILT = $(or $(CARGO_TARGET_DIR),target)
 FIT = $(CARGO) run --locked --release -p cbmon-fit --
 VOICES ?= $(BUILT)/voices
-SCENES ?= 1200
+SCENES ?= 1600
 EXAMPLES = $(BUILT)/examples-$(SCENES).bin
 SHELL_SCRIPTS = .ci/run sim/speech/make.sh tests/radiosim/radiosim $(wildcard scripts/*.sh packaging/debian/p*rm packaging/debian/postinst)
 

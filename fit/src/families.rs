@@ -20,6 +20,7 @@ pub enum Family {
     Sirens,
     Music,
     OpenMicrophone,
+    Clatter,
     SlowTones,
     Teletype,
     Morse,
@@ -59,7 +60,7 @@ pub fn pick<T: Copy>(choices: &[T], rng: &mut Rng) -> T {
 
 impl Family {
     /// With its name, and its share of the overs of the fit. Interference has scenes of its own.
-    pub const ALL: [(Self, &str, usize); 27] = [
+    pub const ALL: [(Self, &str, usize); 28] = [
         (Self::PlainVoice, "plain voices", 19),
         (Self::Beeps, "voices with beeps, whistles and call tones", 11),
         (Self::Microphones, "echo, limiters and background noise", 8),
@@ -73,6 +74,7 @@ impl Family {
         (Self::Sirens, "sirens and buzzes", 3),
         (Self::Music, "music", 6),
         (Self::OpenMicrophone, "open microphones", 2),
+        (Self::Clatter, "random sounds", 12),
         (Self::SlowTones, "FT8 and MFSK", 4),
         (Self::Teletype, "RTTY and PSK", 4),
         (Self::Morse, "Morse", 2),
@@ -181,6 +183,7 @@ impl Family {
             Self::Sirens => sounds(&[Sounds::Siren, Sounds::Buzz], rng),
             Self::Music => sounds(&[Sounds::Music, Sounds::Music, Sounds::Melody], rng),
             Self::OpenMicrophone => sounds(&[Sounds::OpenMicrophone], rng),
+            Self::Clatter => sounds(&[Sounds::Clatter], rng),
             Self::SlowTones => data(&[Data::Ft8, Data::Ft8, Data::Ft8, Data::Mfsk], rng),
             Self::Teletype => data(&[Data::Rtty, Data::Psk], rng),
             Self::Morse => data(&[Data::Morse], rng),

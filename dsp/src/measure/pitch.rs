@@ -7,6 +7,8 @@ use super::features::Features;
 
 /// Noise alone gives a salience of about five.
 const VOICED: f32 = 6.0;
+/// And seldom this much, twice in a row at one pitch.
+const CLEARLY_VOICED: f32 = 8.5;
 /// From one frame to the next, a voice's pitch moves by less than this share.
 const LINKED: f32 = 0.13;
 /// A glide goes one way for at least three frames, and this far.
@@ -42,6 +44,10 @@ impl Moments {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pitch {
     pub glides: f64,
+    /// Among the frames that are clearly voiced: the glides, the steps from one to the next, and those that are none.
+    pub clear_glides: f64,
+    clear_steps: f64,
+    clear_held: f64,
     salience: Moments,
     /// Of the frames whose pitch follows on from the last.
     log_period: Moments,
@@ -62,6 +68,9 @@ pub struct Pitch {
 
 additive!(Pitch {
     glides,
+    clear_glides,
+    clear_steps,
+    clear_held,
     salience,
     log_period,
     voiced_occupancy,
@@ -85,32 +94,58 @@ fn choose(frame: &Voicing, last: Option<f32>) -> Option<Period> {
     frame.periods.iter().copied().max_by(|a, b| score(a).total_cmp(&score(b))).filter(|best| score(best) > VOICED)
 }
 
+/// Follows a pitch from step to step.
+#[derive(Default)]
+struct Glide {
+    last_step: Option<f32>,
+    /// How far the pitch has gone one way.
+    run: f32,
+}
+
+impl Glide {
+    /// Whether this step completes a glide. `None` is a break.
+    fn is_made_by(&mut self, step: Option<f32>, frame: &Voicing) -> bool {
+        let Some((step, last)) = step.zip(std::mem::replace(&mut self.last_step, step)) else {
+            self.run = step.unwrap_or(0.0);
+            return false;
+        };
+        let onward = last * step > 0.0 && frame.occupied > FEWEST_BINS;
+        self.run = if onward { self.run + step } else { step };
+        let made = onward && self.run.abs() > GLIDE;
+        if made {
+            self.run = 0.0;
+        }
+        made
+    }
+}
+
 impl Pitch {
     pub fn of(frames: &[Option<Voicing>]) -> Self {
         let mut pitch = Self::default();
-        let (mut last, mut last_step, mut last_level): (Option<f32>, Option<f32>, Option<f32>) = (None, None, None);
-        // How far the pitch has gone one way.
-        let mut run = 0.0f32;
+        let (mut last, mut last_level): (Option<Period>, Option<f32>) = (None, None);
+        let (mut any, mut clear) = (Glide::default(), Glide::default());
         for frame in frames {
             let Some(frame) = frame else {
-                (last, last_step, last_level) = (None, None, None);
+                (last, last_level) = (None, None);
+                (any, clear) = Default::default();
                 continue;
             };
             let level = frame.power.max(1e-20).ln();
             last_level.replace(level).into_iter().for_each(|last| pitch.level_steps.add((level - last).abs()));
             pitch.note_spectrum(frame);
-            let period = choose(frame, last).map(|period| period.samples);
-            let step = period.zip(last).map(|(now, last)| (now / last).ln()).filter(|step| step.abs() < LINKED);
+            let period = choose(frame, last.map(|last| last.samples));
+            let both = period.zip(std::mem::replace(&mut last, period));
+            let step = both.map(|(now, last)| (now.samples / last.samples).ln()).filter(|step| step.abs() < LINKED);
             if let Some((step, period)) = step.zip(period) {
-                pitch.note_step(step, period, frame);
-                last_step.into_iter().for_each(|last| pitch.bends.add(((step - last).abs() + 0.002).ln()));
-                let onward = last_step.is_some_and(|last| last * step > 0.0) && frame.occupied > FEWEST_BINS;
-                run = if onward { run + step } else { step };
-                if onward && run.abs() > GLIDE {
-                    (pitch.glides, run) = (pitch.glides + 1.0, 0.0);
-                }
+                pitch.note_step(step, period.samples, frame);
+                any.last_step.into_iter().for_each(|last| pitch.bends.add(((step - last).abs() + 0.002).ln()));
             }
-            (last, last_step) = (period, step);
+            pitch.glides += f64::from(any.is_made_by(step, frame));
+            let is_clear = both.is_some_and(|(now, last)| now.salience.min(last.salience) > CLEARLY_VOICED);
+            let clear_step = step.filter(|_| is_clear && frame.occupied > FEWEST_BINS);
+            pitch.clear_glides += f64::from(clear.is_made_by(clear_step, frame));
+            pitch.clear_steps += f64::from(clear_step.is_some());
+            pitch.clear_held += f64::from(clear_step.is_some_and(|step| step.abs() < STEPS[0]));
         }
         pitch
     }
@@ -135,6 +170,11 @@ impl Pitch {
         for count in [self.salience.count, self.glides, self.held, self.crept, self.moved, self.leapt] {
             features.log("frames with sound, glides, and steps of pitch by size", count / seconds.max(0.2), 2.0);
         }
+        for count in [self.clear_glides, self.clear_steps, self.clear_held] {
+            features.log("clear glides, steps and held notes", count / seconds.max(0.2), 0.7);
+        }
+        features.add("clear steps that glide", self.clear_glides / (self.clear_steps + 2.0));
+        features.add("clear steps that are held", self.clear_held / (self.clear_steps + 2.0));
         let both = [
             ("salience", self.salience),
             ("pitch period", self.log_period),

@@ -18,7 +18,7 @@ use crate::train::{self, Effort};
 
 const SCENES: u64 = 6;
 /// A smaller fit than the program's own, since there is one for each family.
-const EXAMPLES: usize = 24_000;
+const EXAMPLES: usize = 40_000;
 const EFFORT: Effort = Effort { members: 4, epochs: 6 };
 
 /// What holds no speech goes on the excluded channels, where taking it for speech is a violation.
