@@ -9,6 +9,7 @@ use crate::measure::{Evidence, Features, Sidebands, over_features};
 
 /// Speech pauses this long; a longer break may as well be a fade.
 const SYLLABLE_S: f64 = 0.3;
+const STRONG_SNR: f64 = 10.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Heard {
@@ -74,6 +75,7 @@ impl Heard {
         let mut features = Vec::new();
         let sidebands = self.describe(&mut features);
         let means: Vec<f32> = self.summaries.iter().map(|sum| (sum / self.evidence.envelope.seconds) as f32).collect();
-        Reading::new(&model.answer(&means, &features), sidebands, self.evidence.has_glides())
+        let reading = Reading::new(&model.answer(&means, &features), sidebands, self.evidence.has_glides());
+        if self.evidence.envelope.snr() > STRONG_SNR { reading.of_strong_signal() } else { reading }
     }
 }

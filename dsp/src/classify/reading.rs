@@ -5,6 +5,8 @@ use crate::{DataKind, Mode};
 
 /// Below this the mode is `unknown`.
 const LEAST_CONFIDENCE: f64 = 0.6;
+/// A strong signal in which nobody speaks gets no voice mode if it has this chance of being no set at all.
+const MOST_DOUBT: f64 = 0.1;
 const SURE_OF_SPEECH: f64 = 0.9;
 const SURE_OF_KIND: f64 = 0.9;
 
@@ -96,6 +98,13 @@ impl Reading {
         reading
     }
 
+    /// For a signal so strong that its mode and any speech should have been plain.
+    pub fn of_strong_signal(self) -> Self {
+        let doubt: f64 = [Class::Noise, Class::Other, Class::Carrier].map(|class| self.chance(class)).iter().sum();
+        let doubtful = self.mode.is_voice() && !self.speech && doubt > MOST_DOUBT;
+        if doubtful { Self { mode: Mode::Unknown, confidence: 0.0, ..self } } else { self }
+    }
+
     pub fn chance(&self, class: Class) -> f64 {
         self.chances[class as usize]
     }
@@ -133,6 +142,16 @@ mod tests {
         assert!(agreed.mode == Mode::Am && agreed.confidence > 0.99 && agreed.speech);
         let split = Reading::new(&[member(Class::Am, 9.0), member(Class::Data, -9.0)], None, true);
         assert!(split.mode == Mode::Unknown && split.confidence == 0.0 && !split.speech && !split.is_noise());
+    }
+
+    #[test]
+    fn a_strong_signal_with_a_doubtful_mode_is_a_voice_only_if_it_speaks() {
+        let read = |speech| {
+            let members = [Class::Am, Class::Am, Class::Noise].map(|class| member(class, speech));
+            Reading::new(&members, None, true)
+        };
+        assert_eq!([read(-9.0).mode, read(9.0).of_strong_signal().mode], [Mode::Am; 2]);
+        assert_eq!(read(-9.0).of_strong_signal().mode, Mode::Unknown);
     }
 
     #[test]
