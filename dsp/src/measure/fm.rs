@@ -32,6 +32,9 @@ const CLICK_CREST: f32 = 4.2;
 /// It adds about as much within the band. So much, or this share of the peak, does no harm: the loudest
 /// syllables make as much by themselves, where the channel's filter trims their sidebands.
 const HARMLESS_CLICK: (f32, f32) = (40.0, 0.07);
+/// Sound has no mean. A block whose own is this far off, in hertz and as a share of its peak, holds something
+/// else: a synthesizer that settles, or another carrier before or after the station's.
+const OFF_CARRIER: (f32, f32) = (600.0, 0.25);
 /// The discriminator's noise rises with frequency, and is taken as it is here.
 const NOISE_AT_HZ: f64 = 1_400.0;
 /// Flat to the 3 kHz at which a CB set's audio ends.
@@ -128,6 +131,23 @@ impl Discriminated {
         peak(&above) > (CLICK_CREST * (sum_of_squares(&above) / FRAME_TICKS as f32).sqrt()).max(harmless_hz)
     }
 
+    /// The peak of each block about the carrier, which is where most blocks lie; `None` for one that is off it.
+    fn swings_hz(&self, blocks: &[&Block]) -> Vec<Option<f32>> {
+        let audio = |block: &Block| &self.audio[block.samples.clone()];
+        let means: Vec<f32> = blocks.iter().map(|block| sum(audio(block)) / FRAME_TICKS as f32).collect();
+        let mut sorted = means.clone();
+        sorted.sort_by(f32::total_cmp);
+        let median_hz = sorted.get(sorted.len() / 2).copied().unwrap_or(0.0);
+        let near: Vec<f32> = sorted.into_iter().filter(|hz| (hz - median_hz).abs() < OFF_CARRIER.0).collect();
+        let carrier_hz = sum(&near) / near.len().max(1) as f32;
+        let swing = |(block, mean_hz): (&&Block, f32)| {
+            let mut about = [0.0; FRAME_TICKS];
+            about.iter_mut().zip(audio(block)).for_each(|(about, hz)| *about = hz - carrier_hz);
+            Some(peak(&about)).filter(|hz| (mean_hz - carrier_hz).abs() < OFF_CARRIER.0.max(OFF_CARRIER.1 * hz))
+        };
+        blocks.iter().zip(means).map(swing).collect()
+    }
+
     /// The uncertainty of the deviation in a block; `None` if it is not fit to be read.
     fn sigma_hz(&self, chunk: &Chunk, block: &Block, filters: &Filters) -> Option<f64> {
         let powers = &chunk.powers[block.samples.start - AUDIO_HALF_TAPS..block.samples.end + AUDIO_HALF_TAPS];
@@ -160,9 +180,13 @@ additive!(Fm { seconds, offset, offset_squared, squares, fourths, deviation, pur
 impl Fm {
     pub fn measure(chunk: &Chunk, heard: &Discriminated, filters: &Filters, transforms: &mut Transforms) -> Self {
         let mut deviation = Peaks::default();
-        for block in chunk.inner_blocks() {
-            match heard.sigma_hz(chunk, block, filters) {
-                Some(sigma_hz) => deviation.note(peak(&heard.audio[block.samples.clone()]), sigma_hz),
+        let blocks: Vec<&Block> = chunk.inner_blocks().collect();
+        let swings_hz = heard.swings_hz(&blocks);
+        for (index, block) in blocks.iter().enumerate() {
+            // What is off the carrier may reach a little into the next block.
+            let on_carrier = swings_hz[index.saturating_sub(1)..].iter().take(3).all(Option::is_some);
+            match swings_hz[index].filter(|_| on_carrier).zip(heard.sigma_hz(chunk, block, filters)) {
+                Some((swing_hz, sigma_hz)) => deviation.note(swing_hz, sigma_hz),
                 None => deviation.pass_over(1),
             }
         }

@@ -100,6 +100,17 @@ fn a_second_station_is_not_deviation() {
 }
 
 #[test]
+fn a_carrier_just_before_or_after_an_over_is_not_deviation() {
+    for (seed, (start_s, offset_hz)) in (0..).zip([(0.55, -2_800.0), (0.7, 2_000.0), (4.0, 2_800.0)]) {
+        let carrier = station(place(2) + offset_hz, Signal::Carrier, start_s, 1.0 - f64::fract(start_s), 30.0);
+        let over = station(place(2), Signal::fm(Audio::speech(1), 1_500.0), 1.0, 3.0, 30.0);
+        let found = analyze(&scene(seed).with(carrier).with(over).render(5.5));
+        let over = found.emissions.iter().find(|over| over.mode == Mode::Fm).expect("the voice");
+        assert!(over.deviation_hz.is_none_or(|hz| hz < 1_800.0), "{:?}", over.deviation_hz);
+    }
+}
+
+#[test]
 fn interference_has_a_name_and_a_station_on_top_of_it_is_found() {
     let sources = [
         (Noise::Supply { spacing_hz: 29e3, mains_hz: 50.0 }, Cause::Harmonics, "harmonics every 29 kHz"),
