@@ -16,7 +16,7 @@ help:
 	@echo 'make demo        run the monitor on a simulated band'
 	@echo 'make test        run the tests'
 	@echo 'make lint        check format and lints of Rust, JavaScript, shell and C'
-	@echo 'make compatible  compile the last release against the libraries as they are'
+	@echo 'make compatible  check the libraries against the last release'
 	@echo 'make picture     make the README'\''s picture of the page'
 	@echo 'make deb         build a Debian package'
 	@echo 'make fit         fit the classifier anew, into dsp/src/classify/model.bin'
