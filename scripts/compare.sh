@@ -35,5 +35,7 @@ for rate in 2400000 2048000; do
         echo "$(bank) $(analysis minute)" | awk '{ printf "%s | %s %s %s | %.2f\n", $1, $4, $5, $6, $1 / $4 }'
     done | sort -t '|' -k 3 -n
     echo "transmissions found, of 40: $(grep -c '"type":"transmission"' "$work/output")"
+    # The first reading of a new file costs the kernel far more than later ones.
+    cat "$work/ten.cu8" >/dev/null
     echo "ten minutes: cbmon s, wall s, MiB: $(analysis ten)"
 done

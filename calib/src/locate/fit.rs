@@ -20,8 +20,10 @@ const HEIGHT_M: f32 = 20.0;
 const HORIZONS_M: [f32; 4] = [2400.0, 1200.0, 600.0, 300.0];
 /// Real terrain errs in ways that no number of cells averages out, so their evidence is divided by up to this.
 const MOST_TEMPERING: f64 = 4.0;
-/// So few cells, such as fixed stations give, claim no more than they know, and cannot show a noise floor.
-const UNTEMPERED_CELLS: f64 = 10.0;
+/// So few cells claim no more than they know.
+const UNTEMPERED_CELLS: f64 = 20.0;
+/// And so few, such as fixed stations give, cannot show a noise floor.
+const FLOORLESS_CELLS: usize = 10;
 
 pub struct Fit {
     places: Vec<[f32; 2]>,
@@ -77,7 +79,7 @@ impl Fit {
         };
         let powers: Vec<_> = self.places.iter().map(|cell| places.map(|place| inverse_cube(cell, place))).collect();
         let mut best = self.models(&powers, 0.0);
-        for horizon_m in HORIZONS_M.into_iter().filter(|_| self.tempering > 1.0) {
+        for horizon_m in HORIZONS_M.into_iter().filter(|_| self.places.len() > FLOORLESS_CELLS) {
             for (best, other) in best.iter_mut().zip(self.models(&powers, horizon_m.powi(-3))) {
                 if other.log_likelihood > best.log_likelihood {
                     *best = other;

@@ -27,7 +27,7 @@ const RINGS: usize = 56;
 const SPOKES: usize = 48;
 /// Before the fit, a place is less likely by this power of its distance from the strongest cell, outside a core.
 /// With 2 each doubling of the distance would be as likely as the last, but far stations are seldom heard.
-const PRIOR_POWER: f64 = 2.4;
+const PRIOR_POWER: f64 = 2.6;
 const PRIOR_CORE_M: f64 = 100.0;
 /// Readings so far apart are those of fixed stations, which are built around the area that they watch.
 const NETWORK_SPACING_M: f64 = 300.0;

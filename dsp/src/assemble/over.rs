@@ -16,6 +16,7 @@ const SETTLED_CONFIDENCE: f64 = 0.99;
 const LONGEST_ACCESSORY_S: f64 = 2.6;
 /// Keying puts more than this in phase with its carrier.
 const ON_OFF_MODULATION: f64 = 0.2;
+const TAIL_S: f64 = 0.1;
 const FAINT_SNR_DB: f64 = -5.0;
 /// This much speech is enough to find its carrier.
 const PHRASE_S: f64 = 1.0;
@@ -142,10 +143,12 @@ impl Over {
 
     /// This over, carried on by a `later` one.
     pub fn joined(mut self, later: Self, model: &Model) -> Self {
+        // The last trace of a station that was switched off is no fade.
+        let is_tail = (self.end, later.end) == (Some(End::Dropped), Some(End::Faded)) && later.heard_s() < TAIL_S;
         self.heard.append(later.heard, matches!(self.end, Some(End::Covered(_))));
-        (self.track, self.center_hz, self.end, self.covered_until) =
-            (later.track, later.center_hz, later.end, later.covered_until);
-        self.closing = later.closing;
+        (self.track, self.center_hz, self.covered_until) = (later.track, later.center_hz, later.covered_until);
+        self.end = if is_tail { self.end } else { later.end };
+        self.closing = if is_tail { self.closing } else { later.closing };
         self.suspicion += later.suspicion;
         self.carriers.append(later.carriers);
         self.doubled |= later.doubled;

@@ -89,6 +89,10 @@ pub fn with_avx512<R>(simd: pulp::x86::V4, work: impl FnOnce() -> R) -> R {
 #[cfg(not(test))]
 #[inline(always)]
 pub fn instruction_set() -> pulp::Arch {
+    #[cfg(all(feature = "without-avx512", target_arch = "x86_64"))]
+    if let Some(avx2) = pulp::x86::V3::try_new() {
+        return pulp::Arch::V3(avx2);
+    }
     pulp::Arch::new()
 }
 

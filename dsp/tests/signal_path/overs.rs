@@ -91,6 +91,21 @@ fn a_station_on_top_of_a_lasting_carrier_is_an_event_of_its_own() {
 }
 
 #[test]
+fn two_sets_on_the_very_same_frequency_are_two_overs() {
+    let pair = |index: usize| {
+        let over = |speaker, start_s, snr_db| {
+            station(place(index), voice(VOICE_MODES[index % 2], speaker), start_s, 1.5, snr_db)
+        };
+        let start_s = 0.5 + 0.037 * index as f64;
+        [over(index, start_s, 25.0), over(index + 1, start_s + 1.84, 18.0 + 2.0 * index as f64)]
+    };
+    for seed in 0..3 {
+        let found = analyze(&(0..8).flat_map(pair).fold(scene(seed), Scene::with).render(4.5));
+        assert_eq!(found.emissions.len(), 16, "{}", found.brief());
+    }
+}
+
+#[test]
 fn a_voice_does_not_run_on_in_something_weaker_beside_it() {
     for (seed, offset_hz) in (0..).zip([-1_200.0, -400.0, 3_500.0]) {
         let lasting = station(place(2) + offset_hz, Signal::Ofdm, 3.0, 6.0, 12.0);
