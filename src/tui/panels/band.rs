@@ -43,6 +43,14 @@ fn draw_tags(canvas: &mut Canvas, app: &App, axis: &Axis, area: Rect) {
         let (a, b) = (&a.transmission, &b.transmission);
         b.verdict().cmp(&a.verdict()).then(b.power_dbfs.total_cmp(&a.power_dbfs))
     });
+    // An over stays listed for a moment after it ends, when the answer may already be on.
+    let mut tagged = Vec::new();
+    stations.retain(|over| {
+        let tag = (over.spot, over.transmission.mode);
+        let is_new = over.transmission.co_channel == Some(true) || !tagged.contains(&tag);
+        tagged.push(tag);
+        is_new
+    });
     let mut labels = Labels::new(area);
     for over in stations {
         let (station, mode) = (&over.transmission, words::mode(over.transmission.mode));
