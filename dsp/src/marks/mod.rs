@@ -28,7 +28,7 @@ pub struct Marks {
     pub tone_hz: Option<f64>,
     /// The ripple of a mains supply.
     pub hum: Option<Hum>,
-    /// The pitch of the roger beep.
+    /// The pitch of the roger beep. It is compared if given, but [`Marks::of`] does not measure it.
     pub beep_hz: Option<f64>,
 }
 

@@ -42,7 +42,7 @@ fn id_of(sent: &Sent, lines: &[Value]) -> Option<u64> {
 
 #[test]
 fn a_set_keeps_its_id_across_channels_and_restarts_and_shares_it_with_no_other() {
-    // A pair of one model, the second with a beep; another on the first one's frequency; and AM with hum.
+    // A pair of one model; another on the first one's frequency; and AM with hum.
     let mut rigs = [Rig::new(120.0, 1), Rig::new(40.0, 1), Rig::new(120.0, 1), Rig::new(-200.0, 2)];
     rigs[2].swing_hz *= -1.0;
     (rigs[3].is_am, rigs[3].hum) = (true, 0.04);
