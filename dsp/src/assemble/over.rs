@@ -147,8 +147,9 @@ impl Over {
         let is_tail = (self.end, later.end) == (Some(End::Dropped), Some(End::Faded)) && later.heard_s() < TAIL_S;
         self.heard.append(later.heard, matches!(self.end, Some(End::Covered(_))));
         (self.track, self.center_hz, self.covered_until) = (later.track, later.center_hz, later.covered_until);
-        self.end = if is_tail { self.end } else { later.end };
-        self.closing = if is_tail { self.closing } else { later.closing };
+        if !is_tail {
+            (self.end, self.closing) = (later.end, later.closing);
+        }
         self.suspicion += later.suspicion;
         self.carriers.append(later.carriers);
         self.doubled |= later.doubled;

@@ -45,7 +45,7 @@ impl Moments {
 pub struct Pitch {
     pub glides: f64,
     /// Among the frames that are clearly voiced: the glides, the steps from one to the next, and those that are none.
-    pub clear_glides: f64,
+    clear_glides: f64,
     clear_steps: f64,
     clear_held: f64,
     salience: Moments,
