@@ -1,5 +1,6 @@
 //! What marks one set among others: how its carrier comes on, and what rides on that carrier unasked.
 
+mod beep;
 mod hum;
 mod key_up;
 mod likeness;
@@ -28,7 +29,7 @@ pub struct Marks {
     pub tone_hz: Option<f64>,
     /// The ripple of a mains supply.
     pub hum: Option<Hum>,
-    /// The pitch of the roger beep. It is compared if given, but [`Marks::of`] does not measure it.
+    /// The pitch of the roger beep.
     pub beep_hz: Option<f64>,
 }
 
@@ -40,7 +41,7 @@ impl Marks {
         let onset = Onset::find(opening, emission.frequency_hz)?;
         let hum = Hum::measure(&onset, emission);
         let key_up = KeyUp::measure(&onset, emission, hum.as_ref())?;
-        Some(Self { mode: emission.mode, key_up, tone_hz: emission.ctcss_hz, hum, beep_hz: None })
+        Some(Self { mode: emission.mode, key_up, tone_hz: emission.ctcss_hz, hum, beep_hz: beep::pitch_hz(emission) })
     }
 
     /// How unlike two overs are: up to 1 they are consistent with one set.

@@ -2,6 +2,7 @@
 
 mod ghosts;
 mod invariance;
+mod marks;
 mod meters;
 mod mirror;
 mod modes;
