@@ -12,7 +12,7 @@ use super::phrases::{Clock, kind_title, list, verdict_title};
 use super::reviews::Reviews;
 use super::summary::summary;
 use super::survey::{Survey, hull};
-use super::transmitters::Transmitters;
+use super::transmitters::{OnPower, Transmitters};
 use super::usage::usage;
 use super::{Extras, Options};
 use crate::audio::AUDIO_RATE_HZ;
@@ -67,7 +67,7 @@ pub fn page(
     let findings = Findings::gather(surveys)?;
     let reviews = Reviews::gather(surveys)?;
     let transmitters = Transmitters::gather(scope)?;
-    let summary = summary(surveys, &findings, reviews.in_short(), transmitters.lead(), undated_runs)?;
+    let summary = summary(surveys, &findings, reviews.in_short(), &transmitters, undated_runs)?;
     let mut sections = vec![("summary".to_owned(), "Summary".to_owned(), summary)];
     sections.extend(extras.waterfalls.clone().map(|waterfalls| ("waterfall".into(), "Waterfall".into(), waterfalls)));
     let title = |topic: &str, survey: &Survey<'_>| {
@@ -77,7 +77,8 @@ pub fn page(
         sections.push((format!("station-{index}"), title("Use of the band", survey), usage(index, survey, &findings)?));
     }
     sections.extend(transmitters.section()?.map(|section| ("transmitters".into(), "Transmitters".into(), section)));
-    sections.push(("findings".into(), "Findings".into(), findings_section(surveys, &findings, options, extras)?));
+    let listed = findings_section(surveys, &findings, transmitters.on_power(), options, extras)?;
+    sections.push(("findings".into(), "Findings".into(), listed));
     sections.extend(reviews.section().map(|section| ("review".into(), "Review".into(), section)));
     for (index, survey) in surveys.iter().enumerate() {
         sections.push((format!("conditions-{index}"), title("How it was measured", survey), conditions(survey)?));
@@ -121,9 +122,18 @@ fn particulars(surveys: &[Survey<'_>]) -> [(&'static str, String); 3] {
     [(if surveys.len() > 1 { "Stations" } else { "Station" }, names), ("Period", period), ("Written", made)]
 }
 
-fn findings_section(surveys: &[Survey<'_>], findings: &Findings, options: &Options, extras: &Extras) -> Result<Html> {
+fn findings_section(
+    surveys: &[Survey<'_>],
+    findings: &Findings,
+    on_power: OnPower,
+    options: &Options,
+    extras: &Extras,
+) -> Result<Html> {
+    let on_power = Some(on_power.sentences().join(" "))
+        .filter(|text| !text.is_empty())
+        .map(|text| html!("<p>{} See <a href=\"#transmitters\">Transmitters</a>.</p>", text));
     if findings.topics.is_empty() {
-        return Ok(html!("<p>There were none.</p>"));
+        return Ok(on_power.unwrap_or(html!("<p>There were none.</p>")));
     }
     let groups = || findings.topics.values().flatten();
     let (all, shown): (u64, usize) =
@@ -132,7 +142,8 @@ fn findings_section(surveys: &[Survey<'_>], findings: &Findings, options: &Optio
         if options.with_audio { (AUDIO_BYTES / shown as f64 / f64::from(2 * AUDIO_RATE_HZ)).floor() } else { 0.0 };
     let style = ExhibitStyle { most_audio_s, names_clips: extras.clips_are_kept, names_station: surveys.len() > 1 };
     let mut parts = vec![html!(
-        "<p>{} in all, by kind and channel; one transmission can have several.{}</p>",
+        "{}<p>{} on single transmissions, by kind and channel; one transmission can have several.{}</p>",
+        on_power,
         counted(all, "finding"),
         (all > shown as u64).then(|| {
             html!(

@@ -9,6 +9,7 @@ use super::findings::Findings;
 use super::html::{Html, cells, html, table};
 use super::phrases::{Clock, kind_title, list, mode_title, percent};
 use super::survey::Survey;
+use super::transmitters::{OnPower, Transmitters};
 use crate::rules::{Kind, Verdict};
 use crate::text::time::duration;
 use crate::text::words::{counted, thousands};
@@ -20,7 +21,7 @@ pub fn summary(
     surveys: &[Survey<'_>],
     findings: &Findings,
     review: Option<Html>,
-    transmitters: Option<Html>,
+    transmitters: &Transmitters<'_>,
     undated_runs: u64,
 ) -> Result<Html> {
     let transmissions: u64 = surveys.iter().map(Survey::transmissions).sum();
@@ -30,8 +31,18 @@ pub fn summary(
     let tile =
         |class: &str, value: String, label: &str| html!("<div class=\"{}\"><b>{}</b>{}</div>", class, value, label);
     let flagged = |count: u64, verdict: Verdict| if count > 0 { verdict.name() } else { "" };
+    let on_power = transmitters.on_power();
+    let over_power = (on_power.violations > 0).then(|| {
+        let label = if on_power.violations == 1 {
+            "transmitter over the power limit"
+        } else {
+            "transmitters over the power limit"
+        };
+        tile(Verdict::Violation.name(), thousands(on_power.violations), label)
+    });
+    let in_violation = if over_power.is_some() { "with another violation" } else { "in violation" };
     let tiles = [
-        tile(flagged(violations, Verdict::Violation), thousands(violations), "in violation"),
+        tile(flagged(violations, Verdict::Violation), thousands(violations), in_violation),
         tile(flagged(suspects, Verdict::Suspect), thousands(suspects), "suspect"),
         tile("", thousands(transmissions), "transmissions heard"),
         tile("", duration(observed_s), if surveys.len() > 1 { "observed in all" } else { "observed" }),
@@ -40,15 +51,16 @@ pub fn summary(
         [survey] => survey.occupancy(None).map(|occupancy| tile("", percent(occupancy), "band occupancy")),
         _ => None,
     };
-    let limits: Html = limits(surveys, undated_runs)?.iter().map(|limit| html!("<li>{}</li>", limit)).collect();
+    let limits: Html =
+        limits(surveys, on_power, undated_runs)?.iter().map(|limit| html!("<li>{}</li>", limit)).collect();
     Ok(html!(
         "<p class=lead>{}</p>{}<div class=tiles>{}{}</div>{}{}{}<h3>Bear in mind</h3><ul>{}</ul>\n",
-        headline(transmissions, violations, suspects),
+        headline(transmissions, violations, suspects, on_power),
         review,
-        tiles.into_iter().collect::<Html>(),
+        over_power.into_iter().chain(tiles).collect::<Html>(),
         band,
         breaches(findings),
-        transmitters,
+        transmitters.lead(),
         match surveys {
             [survey] => html!("<h3>Use of the band</h3><p>{}</p>", band_in_words(survey)),
             _ => stations(surveys, findings),
@@ -57,10 +69,11 @@ pub fn summary(
     ))
 }
 
-fn headline(transmissions: u64, violations: u64, suspects: u64) -> String {
+fn headline(transmissions: u64, violations: u64, suspects: u64, on_power: OnPower) -> String {
     let heard = counted(transmissions, "transmission");
     let mut headline = match violations {
         _ if transmissions == 0 => return "No transmission was heard.".into(),
+        0 if on_power.violations > 0 => format!("No other violation was established in {heard}."),
         0 => format!("No violation was established in {heard}."),
         _ => {
             let share = percent(violations as f64 / transmissions as f64);
@@ -74,7 +87,9 @@ fn headline(transmissions: u64, violations: u64, suspects: u64) -> String {
         let (more, are) = (if violations > 0 { " more" } else { "" }, if suspects == 1 { "is" } else { "are" });
         headline += &format!(" {}{more} {are} suspect, on evidence that falls short of that.", thousands(suspects));
     }
-    headline
+    let mut sentences = on_power.sentences();
+    sentences.insert(usize::from(on_power.violations > 0), headline);
+    sentences.join(" ")
 }
 
 fn breaches(findings: &Findings) -> Option<Html> {
@@ -161,7 +176,7 @@ fn stations(surveys: &[Survey<'_>], findings: &Findings) -> Html {
 }
 
 /// What the figures above do not say.
-fn limits(surveys: &[Survey<'_>], undated_runs: u64) -> Result<Vec<String>> {
+fn limits(surveys: &[Survey<'_>], on_power: OnPower, undated_runs: u64) -> Result<Vec<String>> {
     let mut limits = Vec::new();
     for survey in surveys {
         let mut say =
@@ -181,6 +196,7 @@ fn limits(surveys: &[Survey<'_>], undated_runs: u64) -> Result<Vec<String>> {
         }
         match (u64::from(with_watts), survey.transmissions()) {
             (with_watts, all) if with_watts >= all => {}
+            (0, _) if on_power.judged > 0 => {}
             (0, _) => say(
                 "Radiated power was not judged. That takes a calibrated receiver and the distance to the transmitter."
                     .into(),
@@ -205,6 +221,12 @@ fn limits(surveys: &[Survey<'_>], undated_runs: u64) -> Result<Vec<String>> {
         if lost_clips > 0 {
             say(format!("Evidence is gone for want of room: {}.", counted(lost_clips.into(), "clip")));
         }
+    }
+    if on_power.judged > 0 {
+        limits.push(format!(
+            "Radiated power was judged by place for {}, as a lower bound: one with no finding may still exceed the limit.",
+            counted(on_power.judged, "transmitter")
+        ));
     }
     if undated_runs > 0 {
         limits.push(format!(

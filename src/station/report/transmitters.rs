@@ -24,6 +24,31 @@ pub struct Transmitters<'a> {
     all: Vec<(Dossier, Option<Located>)>,
 }
 
+/// Counts of transmitters.
+#[derive(Clone, Copy)]
+pub struct OnPower {
+    pub judged: u64,
+    pub violations: u64,
+    pub suspects: u64,
+}
+
+impl OnPower {
+    /// Empty if nobody's power is in question.
+    pub fn sentences(self) -> Vec<String> {
+        let located = |count| counted(count, "located transmitter");
+        let proven = format!(
+            "{} radiated more power than is allowed, by more than the measurement could be in error.",
+            located(self.violations)
+        );
+        let doubtful = format!("The power of {} is suspect.", located(self.suspects));
+        [(self.violations, proven), (self.suspects, doubtful)]
+            .into_iter()
+            .filter(|it| it.0 > 0)
+            .map(|it| it.1)
+            .collect()
+    }
+}
+
 impl<'a> Transmitters<'a> {
     pub fn gather(scope: &'a Scope<'a>) -> Result<Self> {
         let mut all: Vec<_> = scope.dossiers(u32::MAX, 0)?.into_iter().map(|dossier| (dossier, None)).collect();
@@ -35,6 +60,20 @@ impl<'a> Transmitters<'a> {
         }
         all.sort_by_key(|entry| std::cmp::Reverse(gravest(entry)));
         Ok(Self { scope, all })
+    }
+
+    /// The findings that rest on a transmitter's place, which no single over has.
+    pub fn on_power(&self) -> OnPower {
+        let located = || self.all.iter().filter_map(|entry| entry.1.as_ref());
+        let with = |verdict| {
+            located().filter(|it| it.findings.iter().map(|finding| finding.verdict).max() == Some(verdict)).count()
+                as u64
+        };
+        OnPower {
+            judged: located().filter(|located| located.erp_at_least_w.is_some()).count() as u64,
+            violations: with(Verdict::Violation),
+            suspects: with(Verdict::Suspect),
+        }
     }
 
     /// For the summary.

@@ -44,6 +44,10 @@ fn the_demos_stations_are_located_and_only_the_loud_one_is_accused() {
     let report = site.read("hunt.html");
     assert!(report.contains("&lt;img src=x&gt;") && !report.contains(MARKUP));
     assert!(report.matches("north is up").count() >= 3 && report.matches("class=trace").count() > 30);
+    assert!(report.contains("<p class=lead>1 located transmitter radiated more power than is allowed"));
+    for denial in ["No violation was established", "Radiated power was not judged", "There were none"] {
+        assert!(!report.contains(denial), "{denial}");
+    }
 
     let page = Served::start(&mut site.command(&["serve", "log", "--web", "0"]));
     let location = page.get("/api/location?transmitter=1&width=400&height=300").json();
