@@ -6,7 +6,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::route::{Ratio, Route};
+use crate::fft::LanewiseFft;
+use crate::route::{Period, Ratio, Route};
 use crate::{Config, ConfigError};
 
 pub const SPACING_HZ: f64 = 10e3;
@@ -27,13 +28,15 @@ const LEAST_GUARD: f64 = 1.08;
 /// A hop is five eighths of the channel count.
 const BRANCH_MULTIPLE: usize = 8;
 /// The bank's work for each sample that enters it, in the units of [`Route::cost`].
-const BANK_COST: f64 = 1.6 * 11.0;
+const BANK_COST: f64 = 11.0;
 const RATE_TOLERANCE: f64 = 2e-4;
 
 #[derive(Clone, Debug)]
 pub struct Grid {
     /// The channels that cover the observed range.
     pub channels: usize,
+    /// The one that the bank holds at 0 Hz.
+    pub middle_channel: usize,
     /// The size of the polyphase FFT.
     pub branches: usize,
     pub route: Route,
@@ -56,11 +59,16 @@ impl Grid {
         let raster_hz = if config.raster_hz.is_finite() { config.raster_hz } else { 0.0 };
         let origin_hz = raster_hz + ((observed_hz.start() - raster_hz) / SPACING_HZ).round() * SPACING_HZ;
         let channels = ((observed_hz.end() - origin_hz) / SPACING_HZ).round() as usize + 1;
+        let middle_channel = (channels - 1) / 2;
+        let middle_hz = origin_hz + middle_channel as f64 * SPACING_HZ;
+        let off_center_hz = (observed_hz.start().midpoint(*observed_hz.end()) - middle_hz).abs();
         let fewest = ((width_hz * LEAST_GUARD / SPACING_HZ).ceil() as usize).max(channels + 1);
         let fewest = fewest.next_multiple_of(BRANCH_MULTIPLE);
-        let plans = (fewest..=2 * fewest).step_by(BRANCH_MULTIPLE).take(16).filter_map(|branches| {
+        let sizes = (fewest..=2 * fewest).step_by(BRANCH_MULTIPLE).filter(|&branches| LanewiseFft::suits(branches));
+        let plans = sizes.take(16).filter_map(|branches| {
             let rate_hz = branches as f64 * SPACING_HZ;
-            let route = Route::cheapest(config.sample_rate_hz, rate_hz, RATE_TOLERANCE, width_hz)?;
+            let bank_input = Period { samples: hop(branches), off_center_hz };
+            let route = Route::cheapest(config.sample_rate_hz, rate_hz, RATE_TOLERANCE, width_hz, Some(bank_input))?;
             let bank = rate_hz * BANK_COST * Ratio::awkwardness(branches);
             Some((route.cost * config.sample_rate_hz + bank, branches, route))
         });
@@ -70,6 +78,7 @@ impl Grid {
         let dc_hz = (config.oscillator_hz() - origin_hz) / stretch;
         Ok(Self {
             channels,
+            middle_channel,
             branches,
             route,
             observed_hz,
@@ -79,6 +88,11 @@ impl Grid {
             stretch,
             start_s: config.start_s,
         })
+    }
+
+    /// The offset of the middle channel.
+    pub fn middle_hz(&self) -> f64 {
+        self.middle_channel as f64 * SPACING_HZ
     }
 
     pub fn true_hz(&self, offset_hz: f64) -> f64 {
@@ -112,6 +126,11 @@ impl Grid {
     pub fn first_bin_hz(&self) -> f64 {
         FIRST_BIN_HZ + self.observed_cells().start as f64 * CELL_HZ
     }
+}
+
+/// The samples in a tick, for a bank of so many branches.
+pub const fn hop(branches: usize) -> usize {
+    branches * SPACING_HZ as usize / TICK_HZ as usize
 }
 
 /// Whole frames in a time.

@@ -10,7 +10,7 @@ use num_complex::{Complex32, Complex64};
 use crate::Frame;
 use crate::fir::hann;
 use crate::grid::{FRAME_TICKS, Grid, SPACING_HZ, TICK_HZ, first_tick, frames_in};
-use crate::split::{Periodogram, channel_gain};
+use crate::split::{Framer, channel_gain};
 use crate::vector::{Mixer, single, sum_of_squares, turned};
 
 /// Errors up to this much power over the noise are followed, over about a second.
@@ -22,13 +22,14 @@ const SETTLE_FRAMES: usize = frames_in(2.0) as usize;
 const SILENT: f32 = 0.01;
 
 pub struct DcRemover {
-    dc_hz: f64,
+    /// Of DC in the channels.
+    turns_per_tick: f64,
     /// The channels that hold DC and their gains there, the nearest first.
     channels: Vec<(usize, f32)>,
     tone: Vec<Complex32>,
     /// The tone's conjugate, windowed.
     probe: Vec<Complex32>,
-    periodogram: Periodogram,
+    framer: Framer,
     offset: Complex32,
     readings: Vec<Complex32>,
 }
@@ -45,10 +46,11 @@ impl DcRemover {
         let mut channels: Vec<_> = near.map(|channel| (channel, channel_gain(distance_hz(channel)) as f32)).collect();
         channels.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut tone = vec![Complex32::ZERO; FRAME_TICKS];
-        Mixer::new(grid.dc_hz / TICK_HZ).mix(&[Complex32::ONE; FRAME_TICKS], Complex64::ONE, &mut tone);
+        let turns_per_tick = (grid.dc_hz - grid.middle_hz()) / TICK_HZ;
+        Mixer::new(turns_per_tick).mix(&[Complex32::ONE; FRAME_TICKS], Complex64::ONE, &mut tone);
         let probe = tone.iter().zip(hann(FRAME_TICKS)).map(|(tone, weight)| tone.conj() * weight).collect();
-        let (periodogram, offset) = (Periodogram::new(), Complex32::ZERO);
-        let mut remover = Self { dc_hz: grid.dc_hz, channels, tone, probe, periodogram, offset, readings: Vec::new() };
+        let (framer, offset) = (Framer::new(grid), Complex32::ZERO);
+        let mut remover = Self { turns_per_tick, channels, tone, probe, framer, offset, readings: Vec::new() };
         // Windowed, so that a carrier a few hertz away stays out.
         let weights = hann(first_frames.len() + 1);
         let readings = first_frames.iter().zip(0..).filter_map(|(frame, index)| remover.reading(frame, index));
@@ -58,13 +60,13 @@ impl DcRemover {
     }
 
     fn phasor(&self, index: u64) -> Complex32 {
-        single(turned(self.dc_hz / TICK_HZ * first_tick(index) as f64))
+        single(turned(self.turns_per_tick * first_tick(index) as f64))
     }
 
     fn reading(&self, frame: &Frame, index: u64) -> Option<Complex32> {
         let &(channel, gain) = self.channels.first()?;
         let sum: Complex32 =
-            frame.channels[channel].samples.iter().zip(&self.probe).map(|(sample, probe)| sample * probe).sum();
+            frame.channels[channel].samples().iter().zip(&self.probe).map(|(sample, probe)| sample * probe).sum();
         Some(sum * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
     }
 
@@ -93,16 +95,11 @@ impl DcRemover {
         let offset = self.offset * self.phasor(index);
         for &(channel, gain) in &self.channels {
             // Silence, as in the zeros that fill a hole in a recording, must not be given an offset.
-            let power = sum_of_squares(cast_slice(&frame.channels[channel].samples)) / FRAME_TICKS as f32;
-            if power < SILENT * (offset * gain).norm_sqr() {
-                continue;
+            let mut samples = frame.channels[channel].samples();
+            if sum_of_squares(cast_slice(&samples)) / FRAME_TICKS as f32 >= SILENT * (offset * gain).norm_sqr() {
+                samples.iter_mut().zip(&self.tone).for_each(|(sample, tone)| *sample -= offset * gain * tone);
+                self.framer.rewrite(frame, channel, &samples);
             }
-            frame.channels[channel]
-                .samples
-                .iter_mut()
-                .zip(&self.tone)
-                .for_each(|(sample, tone)| *sample -= offset * gain * tone);
-            self.periodogram.update(frame, channel);
         }
     }
 }

@@ -58,7 +58,7 @@ impl History {
             let skipped = tick.rem_euclid(FRAME_TICKS as i64) as usize;
             let (part, later) = rest.split_at_mut((FRAME_TICKS - skipped).min(rest.len()));
             match u64::try_from(tick).ok().and_then(|tick| self.frame(tick / FRAME_TICKS as u64)) {
-                Some(frame) => part.copy_from_slice(&frame.channels[channel].samples[skipped..][..part.len()]),
+                Some(frame) => frame.channels[channel].read(skipped, part),
                 None => part.fill(Complex32::ZERO),
             }
             tick += part.len() as i64;

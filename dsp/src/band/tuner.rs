@@ -11,7 +11,7 @@ use num_complex::Complex32;
 use super::history::{History, MARGIN_TICKS};
 use crate::fft::Fft;
 use crate::fir::smooth_step;
-use crate::grid::{SPACING_HZ, TICK_HZ};
+use crate::grid::{Grid, SPACING_HZ, TICK_HZ};
 use crate::split::channel_gain;
 use crate::vector::{Aligned, Mixer, add_weighted, turned, zeroed};
 
@@ -112,7 +112,8 @@ impl Tuner {
         let center_bin = (center_hz / BIN_HZ).round() as i64;
         let reach =
             ((half_width_hz.max(0.0) / BIN_HZ).round().min(1e6) as i64 + SKIRT_BINS).min(self.block.len() as i64 / 2);
-        let parts = self.parts(history.grid.channels, center_bin, reach);
+        let parts = self.parts(&history.grid, center_bin, reach);
+        let from_middle = center_bin - history.grid.middle_channel as i64 * CHANNEL_BINS;
         let residue_hz = center_hz - center_bin as f64 * BIN_HZ;
         let mixer = Mixer::new(-residue_hz / TICK_HZ / self.samples_per_tick as f64);
         let mut tick = ticks.start;
@@ -130,16 +131,15 @@ impl Tuner {
 
             let count = (BLOCK_TICKS - 2 * MARGIN_TICKS).min((ticks.end - tick) as usize);
             let fresh = &self.block[MARGIN_TICKS * self.samples_per_tick..][..count * self.samples_per_tick];
-            let whole_bins = (center_bin * first.rem_euclid(BLOCK_TICKS as i64)) as f64 / BLOCK_TICKS as f64;
-            let (phasor, before) = (turned(-whole_bins.fract() - residue_hz / TICK_HZ * tick as f64), output.len());
-            output.resize(before + fresh.len(), Complex32::ZERO);
-            mixer.mix(fresh, phasor * f64::from(gain), &mut output[before..]);
+            let whole_bins = (from_middle * first.rem_euclid(BLOCK_TICKS as i64)) as f64 / BLOCK_TICKS as f64;
+            let phasor = turned(-whole_bins.fract() - residue_hz / TICK_HZ * tick as f64);
+            mixer.append(fresh, phasor * f64::from(gain), output);
             tick += count as u64;
         }
     }
 
     /// What each channel gives to the bins within `reach` of `center_bin`.
-    fn parts(&self, channels: usize, center_bin: i64, reach: i64) -> Vec<(usize, Vec<Run>)> {
+    fn parts(&self, grid: &Grid, center_bin: i64, reach: i64) -> Vec<(usize, Vec<Run>)> {
         let nearest = |bin: i64| (bin + CHANNEL_BINS / 2).div_euclid(CHANNEL_BINS);
         let alone = (center_bin - nearest(center_bin) * CHANNEL_BINS).abs() + reach <= CLEAN_BINS;
         // A channel that can do it alone saves the FFTs of its neighbours.
@@ -160,8 +160,10 @@ impl Tuner {
                 ((center_bin - reach).max(middle - extent) + 1, (center_bin + reach).min(middle + extent));
             let mut runs = Vec::new();
             while bin < end {
-                let (from, to) =
-                    (bin.rem_euclid(BLOCK_TICKS as i64), (bin - center_bin).rem_euclid(self.block.len() as i64));
+                let (from, to) = (
+                    (bin - grid.middle_channel as i64 * CHANNEL_BINS).rem_euclid(BLOCK_TICKS as i64),
+                    (bin - center_bin).rem_euclid(self.block.len() as i64),
+                );
                 let count = (end - bin).min(BLOCK_TICKS as i64 - from).min(self.block.len() as i64 - to);
                 let weights = (bin..bin + count).map(weight).collect::<Vec<_>>().into_flattened();
                 runs.push(Run { from: from as usize, to: to as usize, weights });
@@ -169,7 +171,7 @@ impl Tuner {
             }
             (channel as usize, runs)
         };
-        (nearest(center_bin - spread).max(0)..=nearest(center_bin + spread).min(channels as i64 - 1))
+        (nearest(center_bin - spread).max(0)..=nearest(center_bin + spread).min(grid.channels as i64 - 1))
             .map(part)
             .collect()
     }

@@ -2,29 +2,27 @@
 //!
 //! For each tick, `TAPS` rows of one sample a branch are weighted by the prototype filter and
 //! added, and an FFT across the branches gives every channel at once. The window is centred on the
-//! tick, so there is no delay to correct; output lags by half a window.
+//! tick, so there is no delay to correct; output lags by half a window. Each lane of a vector is one tick.
 
 use std::sync::LazyLock;
 
-use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
-use pulp::Simd;
 
-use super::Frame;
-use super::batch_fft::BatchFft;
-use super::frame::Channel;
-use super::pool::Pool;
+use super::frame::Planes;
+use super::rows::{RUN_TICKS, Rows};
+use crate::fft::{LanewiseFft, butterfly};
 use crate::fir;
-use crate::grid::{FRAME_TICKS, SPACING_HZ, TICK_HZ};
-use crate::vector::{Aligned, Bundle, ROWS, array_of, load, paired, store, vectorised, zeroed};
+use crate::grid::{FRAME_TICKS, SPACING_HZ, hop};
+use crate::vector::{Lanes, Parts, Planar, array_of, single, store, turned, unrolled, vectorised, vectors_mut};
 
 /// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
 const TAPS: usize = 8;
-/// The ticks that are transformed in one batch, which then fits the first cache.
-const RUN_TICKS: usize = ROWS;
-/// Ticks this far apart are a whole number of rows apart, and share the rest of their rows.
-const SHARING_TICKS: usize = RUN_TICKS / 2;
-const ROWS_APART: usize = (SHARING_TICKS as f64 * SPACING_HZ / TICK_HZ) as usize;
+/// The branches are taken in sets of eight, evenly spaced, which the FFT's first pass combines. Five samples of each
+/// tick go to a set.
+const SET: usize = 8;
+const SET_SAMPLES: usize = hop(SET);
+/// The ticks that a window touches.
+const WINDOW_TICKS: usize = (TAPS * SET).div_ceil(SET_SAMPLES);
 const CUTOFF_HZ: f64 = 6_550.0;
 const STOP_DB: f64 = 86.0;
 
@@ -42,88 +40,108 @@ pub fn channel_gain(offset_hz: f64) -> f64 {
     fir::response(&TAPS, offset_hz / SPACING_HZ / BRANCHES as f64)
 }
 
-/// One row of `sums` for each tick of a run. A row has I and Q of each branch.
-#[inline(always)]
-fn weigh_rows<S: Simd>(simd: S, row: usize, input: &[f32], taps: &[f32], sums: &mut [f32]) {
-    let hop = row * ROWS_APART / SHARING_TICKS;
-    let (input, taps, sums) =
-        (&input[..(RUN_TICKS - 1) * hop + TAPS * row], &taps[..TAPS * row], &mut sums[..RUN_TICKS * row]);
-    for column in (0..row / S::F32_LANES).map(|vector| vector * S::F32_LANES) {
-        let weights: [S::f32s; TAPS] = array_of!(|tap| load(taps, tap * row + column));
-        let input = &input[column..][..input.len() - row + S::F32_LANES];
-        let sums = &mut sums[column..][..(RUN_TICKS - 1) * row + S::F32_LANES];
-        for pair in 0..SHARING_TICKS / 2 {
-            let ticks: [usize; 4] = array_of!(|index| 2 * pair + index % 2 + index / 2 * SHARING_TICKS);
-            let mut sum = Bundle::new(simd, [simd.splat_f32s(-0.0); 4]);
-            for (tap, &weight) in weights.iter().enumerate() {
-                let samples = Bundle::new(simd, array_of!(|index| load(input, ticks[index] * hop + tap * row)));
-                sum = sum.plus_times(samples, [weight; 4]);
-            }
-            for (tick, vector) in ticks.into_iter().zip(sum.vectors) {
-                store(sums, tick * row, vector);
-            }
-        }
-    }
-}
-
-vectorised! {
-    fn weigh_and_add(simd: S, input: &[f32], taps: &[f32], sums: &mut [f32]) {
-        // The sizes that a whole band takes are compiled apart, with no addresses left to work out.
-        match taps.len() / TAPS {
-            192 => weigh_rows(simd, 192, input, taps, sums),
-            240 => weigh_rows(simd, 240, input, taps, sums),
-            256 => weigh_rows(simd, 256, input, taps, sums),
-            288 => weigh_rows(simd, 288, input, taps, sums),
-            320 => weigh_rows(simd, 320, input, taps, sums),
-            row => weigh_rows(simd, row, input, taps, sums),
-        }
-    }
+/// What one set of branches is weighted with, and the twiddles after its butterfly.
+struct Set {
+    /// For I and for Q. With one table for both, the compiler would run out of registers to keep it in.
+    taps: [[f32; TAPS * SET]; 2],
+    twiddles: [Complex32; SET],
 }
 
 pub struct Channelizer {
-    branches: usize,
-    hop: usize,
-    taps: Aligned<f32>,
-    fft: BatchFft,
-    spectra: Aligned<Complex32>,
-    channels: usize,
-    pool: Pool<Channel>,
+    sets: Vec<Set>,
+    fft: LanewiseFft,
+    /// The channel that each place of the FFT holds, which may be one that is not kept.
+    channels: Vec<usize>,
+    /// The frame that is being made.
+    planes: Vec<Planes>,
+    ticks: u64,
+}
+
+/// The real or the imaginary `part` of a set's branches. `places` are those of its samples in a block.
+#[inline(always)]
+fn weigh<S: Lanes>(
+    simd: S,
+    blocks: &[&[Parts<S>]; WINDOW_TICKS],
+    places: [usize; SET_SAMPLES],
+    set: &Set,
+    part: usize,
+) -> [S::f32s; SET] {
+    let mut sums = [simd.splat_f32s(-0.0); SET];
+    unrolled!(SAMPLE in [0 1 2 3 4] unrolled!(TICK in [0 1 2 3 4 5 6 7 8 9 10 11 12] {
+        let (tap, block) = (SAMPLE + SET_SAMPLES * TICK, TICK / S::F32_LANES);
+        if let Some(&weight) = set.taps[part].get(tap) {
+            let mut samples = blocks[block][places[SAMPLE]][part];
+            if !TICK.is_multiple_of(S::F32_LANES) {
+                samples = simd.slid::<{ TICK as i32 }>([samples, blocks[block + 1][places[SAMPLE]][part]]);
+            }
+            sums[tap % SET] = simd.mul_add_e_f32s(samples, simd.splat_f32s(weight), sums[tap % SET]);
+        }
+    }));
+    sums
+}
+
+vectorised! {
+    fn run(simd: S, bank: &mut Channelizer, rows: &Rows, scratch: &mut [f32]) {
+        let sets = bank.sets.len();
+        let points: &mut [Parts<S>] = &mut vectors_mut(scratch)[..SET * sets];
+        for tick in (bank.ticks..bank.ticks + RUN_TICKS as u64).step_by(S::F32_LANES) {
+            let mut blocks = [&[][..]; WINDOW_TICKS];
+            for (block, later) in blocks.iter_mut().zip((0..WINDOW_TICKS - 1 + S::F32_LANES).step_by(S::F32_LANES)) {
+                *block = rows.block::<S>(tick + later as u64);
+            }
+            for (index, set) in bank.sets.iter().enumerate() {
+                let places = array_of!(|sample| index + sample * sets);
+                let (re, im) = (weigh(simd, &blocks, places, set, 0), weigh(simd, &blocks, places, set, 1));
+                let bins: [_; SET] = butterfly(array_of!(|branch| Planar::new(simd, [re[branch], im[branch]])));
+                points[index] = bins[0].parts();
+                for bin in 1..SET {
+                    points[index + bin * sets] = (bins[bin] * Planar::splat(simd, set.twiddles[bin])).parts();
+                }
+            }
+            let (channels, planes) = (&bank.channels[..], &mut bank.planes[..]);
+            let first = (tick % FRAME_TICKS as u64) as usize / S::F32_LANES * S::F32_LANES;
+            bank.fft.run(simd, points, #[inline(always)] |place, samples| {
+                if let Some(planes) = planes.get_mut(channels[place]) {
+                    store(&mut planes.re, first, samples.re);
+                    store(&mut planes.im, first, samples.im);
+                }
+            });
+        }
+    }
 }
 
 impl Channelizer {
-    /// Takes `branches` times 10 kS/s, a multiple of 8, and keeps the `channels` from 0 Hz up.
-    pub fn new(branches: usize, channels: usize) -> Self {
+    /// Takes `branches` times 10 kS/s, and keeps so many `channels`, of which the `middle` one is at 0 Hz.
+    pub fn new(branches: usize, channels: usize, middle: usize) -> Self {
+        let (taps, sets) = (prototype(branches), branches / SET);
+        let set = |first: usize| Set {
+            taps: [std::array::from_fn(|index| taps[first + sets * index] as f32); 2],
+            twiddles: std::array::from_fn(|bin| single(turned(-((first * bin) as f64) / branches as f64))),
+        };
+        let fft = LanewiseFft::new(sets);
+        let channel = |place: usize| (place / sets + SET * fft.bins()[place % sets] + middle) % branches;
         Self {
-            branches,
-            hop: (branches as f64 * SPACING_HZ / TICK_HZ) as usize,
-            taps: paired(prototype(branches).into_iter().map(|tap| tap as f32)),
-            fft: BatchFft::forward(branches),
-            spectra: zeroed(RUN_TICKS * branches),
-            channels,
-            pool: Pool::default(),
+            sets: (0..sets).map(set).collect(),
+            channels: (0..branches).map(channel).collect(),
+            fft,
+            planes: bytemuck::zeroed_vec(channels),
+            ticks: 0,
         }
     }
 
-    /// The samples of silence that must come before the first sample, so that the first window is centred on it.
+    /// The samples that must come before the first tick's time, so that its window is centred on that.
     pub fn lead_in(&self) -> usize {
-        TAPS * self.branches / 2
+        TAPS * self.channels.len() / 2
     }
 
-    /// The samples from one frame to the next.
-    pub fn frame_step(&self) -> usize {
-        FRAME_TICKS * self.hop
-    }
-
-    /// The frame that `samples` begin with, if they reach to its end.
-    pub fn frame(&mut self, samples: &[Complex32]) -> Option<Frame> {
-        let samples = samples.get(..(FRAME_TICKS - 1) * self.hop + TAPS * self.branches)?;
-        let mut frame = Frame::of(self.pool.lend(self.channels));
-
-        for tick in (0..FRAME_TICKS).step_by(RUN_TICKS) {
-            weigh_and_add(cast_slice(&samples[tick * self.hop..]), &self.taps, cast_slice_mut(&mut self.spectra));
-            self.fft.write_columns(&mut self.spectra, &mut frame.channels, tick);
+    /// Goes on by a run of ticks, if `rows` are clean as far as it needs. Gives the frame that this completes.
+    pub fn advance(&mut self, rows: &Rows, clean_until: u64, scratch: &mut [f32]) -> Option<&[Planes]> {
+        if self.ticks + (RUN_TICKS + WINDOW_TICKS - 1) as u64 > clean_until {
+            return None;
         }
-        Some(frame)
+        run(self, rows, scratch);
+        self.ticks += RUN_TICKS as u64;
+        self.ticks.is_multiple_of(FRAME_TICKS as u64).then_some(&self.planes)
     }
 }
 
@@ -132,16 +150,22 @@ mod tests {
     use num_complex::Complex64;
 
     use super::*;
-    use crate::grid::decibels;
-    use crate::vector::{single, turned, with_each_instruction_set};
+    use crate::Samples;
+    use crate::grid::{TICK_HZ, decibels};
+    use crate::split::commutator::Commutator;
+    use crate::vector::with_each_instruction_set;
 
     /// One channel, shifted to zero.
     fn channel_of(branches: usize, input: &[Complex32], channel: usize) -> Vec<Complex32> {
-        let mut channelizer = Channelizer::new(branches, branches);
-        let input = [&vec![Complex32::ZERO; channelizer.lead_in()], input].concat();
-        let frames =
-            (0..input.len()).step_by(channelizer.frame_step()).map_while(|first| channelizer.frame(&input[first..]));
-        let samples: Vec<_> = frames.flat_map(|frame| frame.channels[channel].samples).collect();
+        let (mut channelizer, mut rows) = (Channelizer::new(branches, branches, 3), Rows::new(hop(branches)));
+        let mut commutator = Commutator::new(rows.hop, None, 0.0, channelizer.lead_in());
+        let (mut scratch, mut taken, mut samples) = (commutator.scratch(branches), 0, Vec::new());
+        while commutator.deal(Samples::F32(input), &mut taken, &mut scratch, &mut rows) {
+            let planes = channelizer.advance(&rows, rows.ticks, &mut scratch).map(|all| all[(channel + 3) % branches]);
+            samples.extend(
+                planes.iter().flat_map(|it| it.re.into_iter().zip(it.im)).map(|(re, im)| Complex32::new(re, im)),
+            );
+        }
         let shift = |tick: usize| single(turned(-((channel * tick) as f64) * SPACING_HZ / TICK_HZ));
         samples.iter().enumerate().map(|(tick, sample)| sample * shift(tick)).collect()
     }
@@ -153,8 +177,8 @@ mod tests {
 
     fn check_against_reference() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for branches in [8, 40, 56, 96, 120, 128, 144, 160] {
-            let input: Vec<_> = (0..branches * 340).map(|_| Complex32::new(rng.f32() - 0.5, rng.f32() - 0.5)).collect();
+        for branches in [8, 16, 24, 40, 64, 96, 120, 128, 144, 160, 200, 256, 480] {
+            let input: Vec<_> = (0..branches * 360).map(|_| Complex32::new(rng.f32() - 0.5, rng.f32() - 0.5)).collect();
             let taps = prototype(branches);
             for channel in [0, 1, branches / 2, branches - 1] {
                 let mixed = |n: usize| {
@@ -181,7 +205,7 @@ mod tests {
         let branches = 48;
         let gain_db = |offset_hz: i32| {
             let turns = (200e3 + f64::from(offset_hz)) / (branches as f64 * SPACING_HZ);
-            let tone: Vec<_> = (0..branches * 170).map(|n| single(turned(turns * n as f64))).collect();
+            let tone: Vec<_> = (0..branches * 200).map(|n| single(turned(turns * n as f64))).collect();
             decibels(channel_of(branches, &tone, 20)[100].norm_sqr().into())
         };
         for offset_hz in (-4_000..=4_000).step_by(250) {

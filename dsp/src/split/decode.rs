@@ -13,12 +13,20 @@ const LARGEST_SANE: f32 = 1e12;
 /// At this gain, 8-bit samples need no scaling. The phasors can undo it for nothing.
 pub const MIXING_GAIN: f32 = 128.0;
 
+/// The lower 16 bits of this number's mantissa span twice the full scale.
+const MANTISSA_HOST: f32 = 256.0;
+
 /// I or Q as it is stored.
-trait Part: Pod {
+pub trait Part: Pod {
+    /// How many of them 32 bits hold.
+    const IN_WORD: usize = size_of::<u32>() / size_of::<Self>();
     const SCALE: f32;
     const OFFSET: f32 = 0.0;
 
     fn unscaled(self) -> f32;
+
+    /// The value of the part at `index` in each lane of `words`.
+    fn of_words<S: Simd>(simd: S, words: S::f32s, index: usize) -> S::f32s;
 
     /// The largest magnitude of the values.
     fn largest(parts: &[Self]) -> f32;
@@ -38,6 +46,21 @@ macro_rules! integer_part {
             #[inline(always)]
             fn unscaled(self) -> f32 {
                 self.into()
+            }
+
+            /// The part is put into the mantissa of a power of two, and that is then taken away.
+            #[inline(always)]
+            fn of_words<S: Simd>(simd: S, words: S::f32s, index: usize) -> S::f32s {
+                let index = if cfg!(target_endian = "little") { index } else { Self::IN_WORD - 1 - index };
+                let (from, to) = (index as u32 * Self::BITS, 16 - Self::BITS);
+                let mut bits = simd.transmute_u32s_f32s(words);
+                bits = simd.wrapping_dyn_shr_u32s(bits, simd.splat_u32s(from.saturating_sub(to)));
+                bits = simd.wrapping_dyn_shl_u32s(bits, simd.splat_u32s(to.saturating_sub(from)));
+                bits = simd.and_u32s(bits, simd.splat_u32s(((1 << Self::BITS) - 1) << to));
+                // Turning the sign bit over makes a signed part unsigned.
+                let zero = MANTISSA_HOST - f32::from(Self::MIN) * Self::SCALE;
+                let unsigned = simd.transmute_f32s_u32s(simd.xor_u32s(bits, simd.splat_u32s(zero.to_bits())));
+                simd.sub_f32s(unsigned, simd.splat_f32s(zero - Self::OFFSET))
             }
 
             #[inline(always)]
@@ -65,6 +88,12 @@ impl Part for f32 {
     }
 
     #[inline(always)]
+    fn of_words<S: Simd>(simd: S, words: S::f32s, _: usize) -> S::f32s {
+        let is_sane = simd.less_than_f32s(simd.abs_f32s(words), simd.splat_f32s(LARGEST_SANE));
+        simd.select_f32s(is_sane, words, simd.splat_f32s(0.0))
+    }
+
+    #[inline(always)]
     fn largest(parts: &[Self]) -> f32 {
         // Magnitudes are in the order of their bits, and the compiler may compare those in any order.
         let mut most = 0;
@@ -82,7 +111,7 @@ macro_rules! with_parts {
             Samples::U8(pairs) => with_parts!(pairs.as_flattened(), $parts, $body),
             Samples::I8(pairs) => with_parts!(pairs.as_flattened(), $parts, $body),
             Samples::I16(pairs) => with_parts!(pairs.as_flattened(), $parts, $body),
-            Samples::F32(pairs) => with_parts!(cast_slice::<_, f32>(pairs), $parts, $body),
+            Samples::F32(pairs) => with_parts!(bytemuck::cast_slice::<_, f32>(pairs), $parts, $body),
         }
     };
     ($slice:expr, $parts:ident, $body:expr) => {{
@@ -90,6 +119,7 @@ macro_rules! with_parts {
         $body
     }};
 }
+pub(super) use with_parts;
 
 /// Four vectors of `parts`, times phasors and `MIXING_GAIN`.
 #[inline(always)]
@@ -99,14 +129,6 @@ fn mixed<S: Simd, P: Part>(simd: S, parts: &[P], real: [S::f32s; 4], imaginary: 
         *value = part.unscaled() * (P::SCALE * MIXING_GAIN) + P::OFFSET * MIXING_GAIN;
     }
     Bundle::new(simd, samples).rotated(real, imaginary).vectors
-}
-
-#[inline(always)]
-fn mix<S: Simd, P: Part>(simd: S, parts: &[P], phasors: &[Aligned<f32>; 2], output: &mut [Complex32]) {
-    let steps = vectors(&phasors[0]).iter().zip(vectors(&phasors[1])).zip(vectors_mut(output));
-    for (parts, ((&real, &imaginary), output)) in parts.chunks_exact(4 * S::F32_LANES).zip(steps) {
-        *output = mixed(simd, parts, real, imaginary);
-    }
 }
 
 #[inline(always)]
@@ -137,13 +159,8 @@ vectorised! {
         });
     }
 
-    /// In one pass, since this is done at the full rate: decodes a multiple of 32 samples, and multiplies
-    /// them by [`spread`](crate::vector::spread) `phasors` and `MIXING_GAIN`.
-    pub fn decode_and_mix(simd: S, samples: Samples<'_>, phasors: &[Aligned<f32>; 2], output: &mut [Complex32]) {
-        with_parts!(samples, |parts| mix(simd, parts, phasors, output));
-    }
-
-    /// The same, and deals them into `even` and `odd`.
+    /// In one pass, since this is done at the full rate: decodes a multiple of 32 samples, multiplies
+    /// them by [`spread`](crate::vector::spread) `phasors` and `MIXING_GAIN`, and deals them into `even` and `odd`.
     pub fn decode_and_deal(
         simd: S, samples: Samples<'_>, phasors: &[Aligned<f32>; 2], even: &mut [Complex32], odd: &mut [Complex32]
     ) {
@@ -186,8 +203,6 @@ mod tests {
                 decode_and_deal(samples, &spread(phasors.iter().copied()), &mut even, &mut odd);
                 assert_eq!(largest_part(samples), peak(cast_slice(&plain)));
                 assert!((0..64).all(|n| [even, odd][n % 2][n / 2] == plain[n] * phasors[n] * MIXING_GAIN));
-                decode_and_mix(samples, &spread(phasors.iter().copied()), &mut plain);
-                assert!((0..64).all(|n| [even, odd][n % 2][n / 2] == plain[n]));
             }
         });
     }

@@ -1,12 +1,13 @@
 //! The front end alone, for saving the band in fewer samples.
 
-use num_complex::Complex32;
+use num_complex::{Complex32, Complex64};
 
+use super::SILENCE;
 use super::front::Front;
-use super::queue::Queue;
 use crate::config::USABLE_SHARE;
 use crate::grid::SPACING_HZ;
 use crate::route::Route;
+use crate::vector::{Mixer, renewed};
 use crate::{Config, ConfigError, Samples};
 
 /// Any rate from the least that will do to twice this much above it is as good as another.
@@ -16,17 +17,13 @@ const RATE_TOLERANCE: f64 = 0.03;
 /// range again. Where there is nothing to gain, the rate and the centre stay as they are.
 pub struct Downconverter {
     front: Front,
+    mixer: Mixer,
+    phasor: Complex64,
     sample_rate_hz: f64,
     center_hz: f64,
     rate_change: f64,
     taken: u64,
     given: u64,
-}
-
-fn keep(queue: &mut Queue, output: &mut Vec<Complex32>) {
-    let count = queue.waiting().len();
-    output.extend_from_slice(queue.waiting());
-    queue.discard(count);
 }
 
 impl Downconverter {
@@ -43,13 +40,15 @@ impl Downconverter {
             (config.sample_rate_hz, 0.0, config.center_hz)
         };
         let width_hz = wanted_hz * (1.0 - tolerance) * USABLE_SHARE;
-        let route = Route::cheapest(config.sample_rate_hz, wanted_hz, tolerance.max(1e-12), width_hz)
+        let route = Route::cheapest(config.sample_rate_hz, wanted_hz, tolerance.max(1e-12), width_hz, None)
             .ok_or(ConfigError::SampleRate(config.sample_rate_hz))?;
         let shift_hz = center_hz - config.center_hz;
         let pass_hz = shift_hz - width_hz / 2.0..=shift_hz + width_hz / 2.0;
-        let front = Front::new(route, config.sample_rate_hz, pass_hz, shift_hz, Queue::new(0));
+        let front = Front::new(route, config.sample_rate_hz, pass_hz, shift_hz);
         let sample_rate_hz = route.output_rate_hz(config.sample_rate_hz);
         Ok(Self {
+            mixer: Mixer::new(-front.shift_left),
+            phasor: Complex64::ONE,
             front,
             sample_rate_hz,
             center_hz,
@@ -73,7 +72,7 @@ impl Downconverter {
     pub fn push(&mut self, samples: Samples<'_>, output: &mut Vec<Complex32>) {
         self.taken += samples.len() as u64;
         let before = output.len();
-        self.front.push(samples, |_, queue| keep(queue, output));
+        self.front.push(samples, |_, made| self.phasor = renewed(self.mixer.append(made, self.phasor, output)));
         self.given += (output.len() - before) as u64;
     }
 
@@ -82,7 +81,7 @@ impl Downconverter {
         let due = (self.taken as f64 * self.rate_change + 1e-6) as u64;
         let length = output.len() + due.saturating_sub(self.given) as usize;
         while output.len() < length {
-            self.front.flush(|_, queue| keep(queue, output));
+            self.push(SILENCE, output);
         }
         output.truncate(length);
     }

@@ -1,25 +1,18 @@
-//! The front end: decodes, halves the rate while that is cheap, then shifts and resamples exactly.
+//! The front end: decodes, halves the rate while that is cheap, and resamples by FFT if it must.
 
 use std::ops::RangeInclusive;
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
 
-use super::decode::{MIXING_GAIN, decode, decode_and_deal, decode_and_mix};
+use super::decode::{MIXING_GAIN, decode, decode_and_deal};
 use super::halfband::Halfband;
 use super::overlap_save::OverlapSave;
-use super::polyphase::Polyphase;
-use super::queue::Queue;
 use crate::Samples;
 use crate::route::{BLOCK, Resampling, Route, SLOW_BELOW_HZ, passbands};
-use crate::vector::{Aligned, Mixer, single, spread, turned, zeroed};
+use crate::vector::{Aligned, single, spread, turned, zeroed};
 
 /// The block at slow rates.
 const SHORT_BLOCK: usize = 128;
-
-enum LastStage {
-    Shift { mixer: Mixer, phasor: Complex64 },
-    Resample(Box<OverlapSave>),
-}
 
 /// Output sample 0 has the time of input sample 0; output lags by a few blocks.
 pub struct Front {
@@ -27,38 +20,32 @@ pub struct Front {
     block: Aligned<Complex32>,
     filled: usize,
     stages: Stages,
+    /// What is left of the shift for the next stage to make, in cycles for each output sample.
+    pub shift_left: f64,
 }
 
 struct Stages {
     rough_shift: [Aligned<f32>; 2],
     halfbands: Vec<Halfband>,
-    polyphase: Option<Polyphase>,
     /// The block, if no filter takes it as it is decoded.
     decoded: Aligned<Complex32>,
-    last: LastStage,
-    queue: Queue,
+    resampler: Option<OverlapSave>,
 }
 
 impl Front {
-    /// Keeps `pass_hz` of the input and moves `shift_hz` to zero. The output goes into `queue`.
-    pub fn new(route: Route, rate_hz: f64, pass_hz: RangeInclusive<f64>, shift_hz: f64, queue: Queue) -> Self {
+    /// Keeps `pass_hz` of the input, and moves `shift_hz` toward zero. A polyphase filter is the next stage's work.
+    pub fn new(route: Route, rate_hz: f64, pass_hz: RangeInclusive<f64>, shift_hz: f64) -> Self {
         let (low_hz, high_hz) = pass_hz.into_inner();
-        let polyphase = match route.resampling {
-            Resampling::Polyphase(fraction) => Some(Polyphase::new(fraction, BLOCK)),
-            _ => None,
+        let rough = match route.halvings {
+            0 => 0.0,
+            _ => ((low_hz + high_hz) / 2.0 / rate_hz * BLOCK as f64).round() / BLOCK as f64,
         };
-        let rough = if route.halvings == 0 && polyphase.is_none() {
-            0.0
+        let (rough_hz, halved_hz) = (rough * rate_hz, rate_hz / (1 << route.halvings) as f64);
+        let (resampler, shift_left) = if let Resampling::OverlapSave(ratio) = route.resampling {
+            let pass_hz = low_hz - rough_hz..=high_hz - rough_hz;
+            (Some(OverlapSave::new(ratio, halved_hz, pass_hz, shift_hz - rough_hz)), 0.0)
         } else {
-            ((low_hz + high_hz) / 2.0 / rate_hz * BLOCK as f64).round() / BLOCK as f64
-        };
-        let rough_hz = rough * rate_hz;
-        let last = if let Resampling::OverlapSave(ratio) = route.resampling {
-            let (halved_hz, pass_hz) = (rate_hz / (1 << route.halvings) as f64, low_hz - rough_hz..=high_hz - rough_hz);
-            LastStage::Resample(Box::new(OverlapSave::new(ratio, halved_hz, pass_hz, shift_hz - rough_hz)))
-        } else {
-            let mixer = Mixer::new((rough_hz - shift_hz) / route.output_rate_hz(rate_hz));
-            LastStage::Shift { mixer, phasor: Complex64::ONE }
+            (None, (shift_hz - rough_hz) / halved_hz)
         };
         let block = if rate_hz < SLOW_BELOW_HZ { SHORT_BLOCK } else { BLOCK };
         let stages = Stages {
@@ -67,16 +54,14 @@ impl Front {
                 .take(route.halvings)
                 .map(|pass| Halfband::new(pass, BLOCK))
                 .collect(),
-            polyphase,
             decoded: zeroed(block),
-            last,
-            queue,
+            resampler,
         };
-        Self { block: zeroed(block), filled: 0, stages }
+        Self { block: zeroed(block), filled: 0, stages, shift_left }
     }
 
-    /// Calls `emit` with each block of the input, and the queue with what that has added.
-    pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Samples<'_>, &mut Queue)) {
+    /// Calls `emit` with each block of the input, and the output that this has made.
+    pub fn push(&mut self, samples: Samples<'_>, mut emit: impl FnMut(Samples<'_>, &[Complex32])) {
         let mut first = 0;
         while first < samples.len() {
             let count = (samples.len() - first).min(self.block.len() - self.filled);
@@ -89,45 +74,24 @@ impl Front {
             decode(piece, &mut self.block[self.filled..]);
             self.filled += count;
             if self.filled == self.block.len() {
-                self.flush(&mut emit);
+                let block = Samples::F32(&self.block);
+                emit(block, self.stages.run(block));
+                self.filled = 0;
             }
         }
-    }
-
-    /// Completes a block with silence.
-    pub fn flush(&mut self, mut emit: impl FnMut(Samples<'_>, &mut Queue)) {
-        self.block[std::mem::take(&mut self.filled)..].fill(Complex32::ZERO);
-        let block = Samples::F32(&self.block);
-        emit(block, self.stages.run(block));
     }
 }
 
 impl Stages {
-    fn run(&mut self, block: Samples<'_>) -> &mut Queue {
-        let samples = match (&mut self.halfbands[..], &mut self.polyphase) {
-            ([], None) => {
-                decode(block, &mut self.decoded);
-                &self.decoded
-            }
-            ([], Some(polyphase)) => {
-                decode_and_mix(block, &self.rough_shift, polyphase.room());
-                polyphase.take(block.len())
-            }
-            ([first, later @ ..], polyphase) => {
-                let (even, odd) = first.room();
-                decode_and_deal(block, &self.rough_shift, even, odd);
-                let halved = later.iter_mut().fold(first.take(block.len()), |samples, halfband| halfband.push(samples));
-                polyphase.as_mut().map_or(halved, |polyphase| polyphase.push(halved))
-            }
+    fn run(&mut self, block: Samples<'_>) -> &[Complex32] {
+        let samples = if let [first, later @ ..] = &mut self.halfbands[..] {
+            let (even, odd) = first.room();
+            decode_and_deal(block, &self.rough_shift, even, odd);
+            later.iter_mut().fold(first.take(block.len()), |samples, halfband| halfband.push(samples))
+        } else {
+            decode(block, &mut self.decoded);
+            &self.decoded
         };
-        match &mut self.last {
-            LastStage::Resample(resampler) => resampler.push(samples, &mut self.queue),
-            LastStage::Shift { mixer, phasor } => {
-                let next = mixer.mix(samples, *phasor, self.queue.append(samples.len()));
-                // Rounding would else change the level over the months.
-                *phasor = next * (1.5 - 0.5 * next.norm_sqr());
-            }
-        }
-        &mut self.queue
+        self.resampler.as_mut().map_or(samples, |resampler| resampler.push(samples))
     }
 }

@@ -8,7 +8,6 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex32;
 
-use super::queue::Queue;
 use crate::fft::Fft;
 use crate::fir;
 use crate::route::{Ratio, STOP_DB, transition_hz};
@@ -30,6 +29,7 @@ pub struct OverlapSave {
     filled: usize,
     spectrum: Aligned<Complex32>,
     output: Aligned<Complex32>,
+    made: Vec<Complex32>,
     /// Shifts by what is left after the shift by whole bins.
     mixer: Mixer,
     turns: f64,
@@ -66,6 +66,7 @@ impl OverlapSave {
             filled: ratio.input_margin,
             spectrum: zeroed(ratio.input),
             output: zeroed(ratio.output),
+            made: Vec::new(),
             mixer: Mixer::new(-residue / ratio.output as f64),
             turns: margin_turns(shift_bins as f64),
             turns_per_block: (-shift_hz / rate_hz * (ratio.input - 2 * ratio.input_margin) as f64).fract(),
@@ -93,18 +94,20 @@ impl OverlapSave {
         runs
     }
 
-    pub fn push(&mut self, mut samples: &[Complex32], queue: &mut Queue) {
+    pub fn push(&mut self, mut samples: &[Complex32]) -> &[Complex32] {
+        self.made.clear();
         while !samples.is_empty() {
             let (now, later) = samples.split_at(samples.len().min(self.ratio.input - self.filled));
             self.input[self.filled..][..now.len()].copy_from_slice(now);
             (self.filled, samples) = (self.filled + now.len(), later);
             if self.filled == self.ratio.input {
-                self.transform(queue);
+                self.transform();
             }
         }
+        &self.made
     }
 
-    fn transform(&mut self, queue: &mut Queue) {
+    fn transform(&mut self) {
         let Ratio { input, output, input_margin, output_margin } = self.ratio;
         self.spectrum.copy_from_slice(&self.input);
         self.forward.run(&mut self.spectrum);
@@ -114,7 +117,7 @@ impl OverlapSave {
         }
         self.inverse.run(&mut self.output);
         let fresh = &self.output[output_margin..output - output_margin];
-        self.mixer.mix(fresh, turned(self.turns), queue.append(fresh.len()));
+        self.mixer.append(fresh, turned(self.turns), &mut self.made);
         self.turns = (self.turns + self.turns_per_block).fract();
         self.input.copy_within(input - 2 * input_margin.., 0);
         self.filled = 2 * input_margin;

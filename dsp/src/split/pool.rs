@@ -4,25 +4,27 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bytemuck::{Zeroable, zeroed_vec};
+use bytemuck::Pod;
+
+use crate::vector::{Aligned, aligned, zeroed};
 
 /// More than are ever on their way between two threads. Any beyond are freed.
 const MOST_SPARE: usize = 64;
 
-pub struct Pool<T>(Arc<Mutex<Vec<Vec<T>>>>);
+pub struct Pool<T>(Arc<Mutex<Vec<Aligned<T>>>>);
 
 /// A slice that returns to its pool when it is dropped.
 #[derive(Clone)]
 pub struct Lent<T> {
-    values: Vec<T>,
-    home: Option<Arc<Mutex<Vec<Vec<T>>>>>,
+    values: Aligned<T>,
+    home: Option<Arc<Mutex<Vec<Aligned<T>>>>>,
 }
 
-impl<T: Zeroable> Pool<T> {
+impl<T: Pod> Pool<T> {
     /// The values are those that were last written, so the caller must write them all.
     pub fn lend(&self, length: usize) -> Lent<T> {
         let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        let values = spare.filter(|values| values.len() == length).unwrap_or_else(|| zeroed_vec(length));
+        let values = spare.filter(|values| values.len() == length).unwrap_or_else(|| zeroed(length));
         Lent { values, home: Some(self.0.clone()) }
     }
 }
@@ -35,7 +37,7 @@ impl<T> Default for Pool<T> {
 
 impl<T> Default for Lent<T> {
     fn default() -> Self {
-        Self { values: Vec::new(), home: None }
+        Self { values: aligned([]), home: None }
     }
 }
 
@@ -43,7 +45,7 @@ impl<T> Drop for Lent<T> {
     fn drop(&mut self) {
         let Some(Ok(mut spare)) = self.home.as_ref().map(|home| home.lock()) else { return };
         if spare.len() < MOST_SPARE {
-            spare.push(std::mem::take(&mut self.values));
+            spare.push(std::mem::replace(&mut self.values, aligned([])));
         }
     }
 }

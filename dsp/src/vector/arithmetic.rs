@@ -66,18 +66,6 @@ vectorised! {
         simd.reduce_max_f32s(simd.max_f32s(simd.max_f32s(a, b), simd.max_f32s(c, d)))
     }
 
-    /// [`sum_of_squares`] and [`peak`] in one pass, of a multiple of 32 values.
-    pub fn energy_and_peak(simd: S, values: &[f32]) -> (f32, f32) {
-        let [mut sums, mut peaks] = [[simd.splat_f32s(0.0); 2]; 2];
-        for pair in vectors::<[S::f32s; 2], _>(values) {
-            for (side, &value) in pair.iter().enumerate() {
-                sums[side] = simd.mul_add_e_f32s(value, value, sums[side]);
-                peaks[side] = simd.max_f32s(peaks[side], simd.abs_f32s(value));
-            }
-        }
-        (simd.reduce_sum_f32s(simd.add_f32s(sums[0], sums[1])), simd.reduce_max_f32s(simd.max_f32s(peaks[0], peaks[1])))
-    }
-
     /// The sum of each `run` samples, a multiple of 4.
     pub fn sums_of(_: S, samples: &[Complex32], run: usize) -> Vec<Complex32> {
         let fours: Vec<Complex32> = samples.as_chunks().0.iter().map(|[a, b, c, d]| (a + c) + (b + d)).collect();
@@ -242,7 +230,6 @@ mod tests {
             let mut output = vec![0.0; plain.len()];
             filter(&values, &taps, &mut output);
             assert_eq!(output, plain);
-            assert_eq!(energy_and_peak(&values[..160]), (sum_of_squares(&values[..160]), peak(&values[..160])));
             assert_eq!(dot(&values[5..], &taps), plain[5]);
         });
     }

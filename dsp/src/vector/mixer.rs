@@ -17,6 +17,11 @@ pub fn single(value: Complex64) -> Complex32 {
     Complex32::new(value.re as f32, value.im as f32)
 }
 
+/// A phasor of nearly unit size, made more nearly so. Rounding would else change a level over the months.
+pub fn renewed(phasor: Complex64) -> Complex64 {
+    phasor * (1.5 - 0.5 * phasor.norm_sqr())
+}
+
 /// Shifts samples in frequency.
 pub struct Mixer {
     ramp: [Aligned<f32>; 2],
@@ -60,6 +65,13 @@ impl Mixer {
     /// that the next sample would get.
     pub fn mix(&self, samples: &[Complex32], phasor: Complex64, output: &mut [Complex32]) -> Complex64 {
         rotate(self, samples, phasor, output)
+    }
+
+    /// The same, at the end of `output`.
+    pub fn append(&self, samples: &[Complex32], phasor: Complex64, output: &mut Vec<Complex32>) -> Complex64 {
+        let before = output.len();
+        output.resize(before + samples.len(), Complex32::ZERO);
+        self.mix(samples, phasor, &mut output[before..])
     }
 }
 

@@ -3,13 +3,17 @@
 
 mod arithmetic;
 mod bundle;
+mod deal;
+mod lanes;
 mod mixer;
-mod shuffles;
+mod planar;
 
 pub use arithmetic::*;
 pub use bundle::{Bundle, alternating, spread};
-pub use mixer::{Mixer, single, turned};
-pub use shuffles::{ROWS, deal, transpose, unzip};
+pub use deal::{deal, unzip};
+pub use lanes::{Lanes, MOST_LANES};
+pub use mixer::{Mixer, renewed, single, turned};
+pub use planar::{Parts, Planar};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
@@ -40,7 +44,7 @@ pub fn paired(weights: impl IntoIterator<Item = f32>) -> Aligned<f32> {
 }
 
 /// Compiles each function once for each instruction set. Its first parameter names the
-/// [`pulp::Simd`] in use, of the type `S`, and is left out by callers.
+/// [`Lanes`] in use, of the type `S`, and is left out by callers.
 macro_rules! vectorised {
     ($(
         $(#[$attribute:meta])*
@@ -48,18 +52,19 @@ macro_rules! vectorised {
     )*) => {$(
         $(#[$attribute])*
         $visibility fn $name($($argument: $type),*) $(-> $output)? {
-            struct Call<Arguments>(Arguments);
-            impl pulp::WithSimd for Call<($($type,)*)> {
-                #[allow(unused_parens)]
-                type Output = ($($output)?);
+            #[inline(always)]
+            fn body<S: $crate::vector::Lanes>($simd: S, $($argument: $type),*) $(-> $output)? $body
 
-                #[inline(always)]
-                fn with_simd<S: pulp::Simd>(self, $simd: S) -> Self::Output {
-                    let ($($argument,)*) = self.0;
-                    $body
-                }
+            use $crate::vector::compiled_for;
+            match $crate::vector::instruction_set() {
+                #[cfg(target_arch = "x86_64")]
+                pulp::Arch::V4(simd) => compiled_for(simd, #[inline(always)] move || body(simd, $($argument),*)),
+                #[cfg(target_arch = "x86_64")]
+                pulp::Arch::V3(simd) => compiled_for(simd, #[inline(always)] move || body(simd, $($argument),*)),
+                #[cfg(target_arch = "aarch64")]
+                pulp::Arch::Neon(simd) => compiled_for(simd, #[inline(always)] move || body(simd, $($argument),*)),
+                _ => $crate::vector::out_of_line(move || body(pulp::Scalar, $($argument),*)),
             }
-            $crate::vector::instruction_set().dispatch(Call(($($argument,)*)))
         }
     )*};
 }
@@ -78,12 +83,33 @@ macro_rules! array_of {
 }
 pub(crate) use array_of;
 
-/// Compiles `work`, which must be marked `#[inline(always)]`, for AVX-512. The bound matters: a
+/// Repeats a statement for each value of a constant, where the compiler would find a loop too long to unroll.
+macro_rules! unrolled {
+    ($name:ident in [$($value:literal)*] $statement:expr) => {$({
+        const $name: usize = $value;
+        $statement;
+    })*};
+}
+pub(crate) use unrolled;
+
+/// Compiles `work`, which must be marked `#[inline(always)]`, for an instruction set. The bound matters: a
 /// closure that could be called twice is called through a shim, which is not inlined.
-#[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub fn with_avx512<R>(simd: pulp::x86::V4, work: impl FnOnce() -> R) -> R {
+pub fn compiled_for<S: pulp::Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
     simd.vectorize(work)
+}
+
+/// Keeps what is hardly ever run out of its callers.
+#[inline(never)]
+pub fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+vectorised! {
+    /// The floats in a vector.
+    pub fn lanes(_: S) -> usize {
+        S::F32_LANES
+    }
 }
 
 #[cfg(not(test))]

@@ -7,7 +7,7 @@ use bytemuck::cast;
 use pulp::x86::V4;
 use pulp::{Simd, f32x16};
 
-use crate::vector::{vectors, with_avx512};
+use crate::vector::{compiled_for, vectors};
 
 #[inline(always)]
 fn shifted<const SAMPLES: i32>(simd: V4, pair: &[f32x16]) -> f32x16 {
@@ -51,7 +51,7 @@ fn slide<const PAIRS: usize>(simd: V4, even: &[f32x16], odd: &[f32x16], taps: &[
 /// False if there are too many taps for the registers.
 pub fn filter(simd: V4, even: &[f32], odd: &[f32], taps: &[f32], output: &mut [f32x16]) -> bool {
     let (even, odd) = (vectors(even), vectors(odd));
-    with_avx512(
+    compiled_for(
         simd,
         #[inline(always)]
         move || {

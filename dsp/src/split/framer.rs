@@ -1,0 +1,158 @@
+//! Makes a frame of the bank's channels: their samples as they are kept, and the fine spectrum from an FFT of each.
+
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use num_complex::Complex32;
+
+use super::frame::{Channel, Planes};
+use super::pool::Pool;
+use super::{Frame, Powers, channel_gain};
+use crate::fft::{Fft, WideFft};
+use crate::fir::hann;
+use crate::grid::{BIN_HZ, CELL_BINS, CHANNEL_BINS, FRAME_TICKS, Grid};
+use crate::vector::{
+    Aligned, Lanes, MOST_LANES, Parts, Planar, aligned, larger, load, prefetch, store, vectorised, vectors,
+    vectors_mut, zeroed,
+};
+
+const CHANNEL_CELLS: usize = CHANNEL_BINS / CELL_BINS;
+/// A small number that is added to this is rounded, and the sum's lower bits are that integer.
+const ROUNDING: f32 = (3 << 22) as f32;
+/// So that silence has a step too.
+const LEAST_PEAK: f32 = 1e-30;
+
+pub struct Framer {
+    wide: Option<WideFft>,
+    fft: Fft,
+    window: Aligned<f32>,
+    /// Undoes the window's and the channel filter's gain.
+    equalizer: Aligned<f32>,
+    block: Aligned<Complex32>,
+    powers: Aligned<f32>,
+    middle_channel: usize,
+    channels: Pool<Channel>,
+    bins: Pool<f32>,
+    cells: Pool<f32>,
+}
+
+#[inline(always)]
+fn pack<S: Lanes>(simd: S, planes: &Planes, gain: f32, channel: &mut Channel) {
+    let parts = || vectors(&planes.re).iter().zip(vectors(&planes.im));
+    let mut peaks = simd.splat_f32s(0.0);
+    for (&re, &im) in parts() {
+        peaks = simd.max_f32s(peaks, Planar::new(simd, [re, im]).largest_part());
+    }
+    let size = larger(simd.reduce_max_f32s(peaks), LEAST_PEAK) / f32::from(i16::MAX);
+    channel.step_size = size * gain;
+    let rounding = Planar::splat(simd, Complex32::new(ROUNDING, ROUNDING));
+    for (words, (&re, &im)) in vectors_mut(cast_slice_mut::<_, u32>(&mut channel.steps)).iter_mut().zip(parts()) {
+        let Planar { re, im, .. } = rounding.plus_scaled(Planar::new(simd, [re, im]), size.recip());
+        let (low, high) = if cfg!(target_endian = "little") { (re, im) } else { (im, re) };
+        let high = simd.wrapping_dyn_shl_u32s(simd.transmute_u32s_f32s(high), simd.splat_u32s(16));
+        *words = simd.or_u32s(simd.and_u32s(simd.transmute_u32s_f32s(low), simd.splat_u32s(0xffff)), high);
+    }
+}
+
+/// Fills `framer.powers`.
+#[inline(always)]
+fn periodogram<S: Lanes>(simd: S, framer: &mut Framer, planes: &Planes) {
+    let (window, powers) = (&framer.window[..FRAME_TICKS], &mut framer.powers[..FRAME_TICKS]);
+    if S::F32_LANES == MOST_LANES
+        && let Some(fft) = &mut framer.wide
+    {
+        return fft.run::<S, _, 1>(
+            simd,
+            powers,
+            #[inline(always)]
+            |_, row| windowed(simd, planes, window, row),
+            #[inline(always)]
+            |powers, row, bins| store(powers, row * MOST_LANES, bins.power()),
+        );
+    }
+    for (row, samples) in vectors_mut::<Parts<S>, _>(&mut framer.block).iter_mut().enumerate() {
+        *samples = simd.zip(windowed(simd, planes, window, row).parts());
+    }
+    framer.fft.run(&mut framer.block);
+    for (power, &bins) in vectors_mut(powers).iter_mut().zip(vectors(&framer.block)) {
+        *power = Planar::new(simd, simd.unzip(bins)).power();
+    }
+}
+
+#[inline(always)]
+fn windowed<S: Lanes>(simd: S, planes: &Planes, window: &[f32], row: usize) -> Planar<S> {
+    let at = row * S::F32_LANES;
+    Planar::new(simd, [load(&planes.re, at), load(&planes.im, at)]).weighted(load(window, at))
+}
+
+vectorised! {
+    /// Writes one channel of a frame, but not its cells.
+    fn write(simd: S, framer: &mut Framer, planes: &Planes, gain: f32, frame: &mut Frame, channel: usize) {
+        let ahead = (channel + 2).min(frame.channels.len() - 1);
+        prefetch(cast_slice::<_, f32>(&frame.channels[ahead..=ahead]));
+        periodogram(simd, framer, planes);
+        prefetch(&frame.powers.bins[ahead * CHANNEL_BINS..][..CHANNEL_BINS]);
+        prefetch(&frame.powers.cells[ahead * CHANNEL_CELLS..][..CHANNEL_CELLS]);
+        pack(simd, planes, gain, &mut frame.channels[channel]);
+        let lowest = (channel * CHANNEL_BINS).wrapping_sub(framer.middle_channel * CHANNEL_BINS + CHANNEL_BINS / 2);
+        let bins = vectors_mut(&mut frame.powers.bins[channel * CHANNEL_BINS..][..CHANNEL_BINS]);
+        let powers: &[S::f32s] = vectors(&framer.powers[..FRAME_TICKS]);
+        for (index, (bins, &equalizer)) in bins.iter_mut().zip(vectors(&framer.equalizer[..CHANNEL_BINS])).enumerate() {
+            let gains = simd.mul_f32s(equalizer, simd.splat_f32s(gain * gain));
+            *bins = simd.mul_f32s(powers[(lowest / S::F32_LANES).wrapping_add(index) % powers.len()], gains);
+        }
+    }
+
+    fn add_up(simd: S, bins: &[f32], cells: &mut [f32]) {
+        let whole: &[[Parts<S>; 2]] = vectors(bins);
+        for (cells, &[early, late]) in vectors_mut(cells).iter_mut().zip(whole) {
+            let ([a, b], [c, d]) = (simd.unzip(early), simd.unzip(late));
+            let [even, odd] = simd.unzip([simd.add_f32s(a, b), simd.add_f32s(c, d)]);
+            *cells = simd.add_f32s(even, odd);
+        }
+        for (cell, [a, b, c, d]) in cells.iter_mut().zip(bins.as_chunks().0).skip(whole.len() * S::F32_LANES) {
+            *cell = (a + b) + (c + d);
+        }
+    }
+}
+
+impl Framer {
+    pub fn new(grid: &Grid) -> Self {
+        let window = hann(FRAME_TICKS);
+        let gain = f64::from(window.iter().map(|weight| weight * weight).sum::<f32>()) * FRAME_TICKS as f64;
+        let correction =
+            |bin: usize| 1.0 / gain / channel_gain((bin as f64 - CHANNEL_BINS as f64 / 2.0) * BIN_HZ).powi(2);
+        Self {
+            wide: WideFft::new(FRAME_TICKS),
+            fft: Fft::forward(FRAME_TICKS),
+            window: aligned(window),
+            equalizer: aligned((0..CHANNEL_BINS).map(|bin| correction(bin) as f32)),
+            block: zeroed(FRAME_TICKS),
+            powers: zeroed(FRAME_TICKS),
+            middle_channel: grid.middle_channel,
+            channels: Pool::default(),
+            bins: Pool::default(),
+            cells: Pool::default(),
+        }
+    }
+
+    /// Each channel is multiplied by its gain.
+    pub fn frame(&mut self, channels: &[Planes], gains: &[f32]) -> Frame {
+        let count = channels.len();
+        let powers =
+            Powers { bins: self.bins.lend(count * CHANNEL_BINS), cells: self.cells.lend(count * CHANNEL_CELLS) };
+        let mut frame = Frame::of(self.channels.lend(count), powers);
+        for (channel, (planes, &gain)) in channels.iter().zip(gains).enumerate() {
+            write(self, planes, gain, &mut frame, channel);
+        }
+        add_up(&frame.powers.bins, &mut frame.powers.cells);
+        frame
+    }
+
+    /// Gives one channel of a frame other samples.
+    pub fn rewrite(&mut self, frame: &mut Frame, channel: usize, samples: &[Complex32; FRAME_TICKS]) {
+        let mut planes = Planes::zeroed();
+        (planes.re, planes.im) = (samples.map(|sample| sample.re), samples.map(|sample| sample.im));
+        write(self, &planes, 1.0, frame, channel);
+        let Powers { bins, cells } = &mut frame.powers;
+        add_up(&bins[channel * CHANNEL_BINS..][..CHANNEL_BINS], &mut cells[channel * CHANNEL_CELLS..][..CHANNEL_CELLS]);
+    }
+}
