@@ -77,7 +77,7 @@ impl Analyzer {
         for span in spans {
             if let Some(chunk) = self.observer.read(span) {
                 let Observer { band, tuners, .. } = &mut self.observer;
-                self.assembler.add(band, tuners, span, &chunk, self.meters.measure(band, &chunk), &tracks);
+                self.assembler.add(band, tuners, &mut self.meters, span, &chunk, &tracks);
             }
             ended.extend(self.assembler.close(span, &self.observer.band.history.grid));
         }

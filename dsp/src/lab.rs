@@ -56,13 +56,14 @@ pub fn pieces(config: &Config, samples: Samples<'_>) -> Result<Vec<Piece>, Confi
     let (mut meters, mut pieces) = (Meters::new(), Vec::new());
     observe(config, samples, |observer, span| {
         let Some(chunk) = observer.read(span) else { return };
-        let (measured, grid) = (meters.measure(&observer.band, &chunk), &observer.band.history.grid);
+        let outline = meters.outline(&observer.band, &chunk);
+        let (measured, grid) = (meters.study(&observer.band, &chunk, outline), &observer.band.history.grid);
         pieces.push(Piece {
             track: span.footprint.id,
             span_s: grid.seconds_at(span.ticks.start)..grid.seconds_at(span.ticks.end),
             center_hz: grid.true_hz(chunk.center_hz),
             snr_db: decibels(measured.evidence.envelope.snr()),
-            features: measured.features,
+            features: measured.features.unwrap_or_default(),
             heard: Heard::unread(span.ticks.clone(), measured.evidence),
             origin_hz: grid.origin_hz,
         });
@@ -87,7 +88,9 @@ pub fn feature_names() -> [Vec<&'static str>; 2] {
     let tone: Vec<_> = (0..8_000).map(|n| num_complex::Complex32::cis(n as f32)).collect();
     let measured = observe(&Config::new(16e3, 0.0, -8e3..=8e3), Samples::F32(&tone), |observer, span| {
         if let Some(chunk) = observer.read(span).filter(|_| of_chunk.is_empty()) {
-            Meters::new().measure_into(&observer.band, &chunk, &mut of_chunk);
+            let mut meters = Meters::new();
+            let outline = meters.outline(&observer.band, &chunk);
+            meters.study_into(&observer.band, &chunk, outline, &mut of_chunk);
         }
     });
     [measured.map(|()| of_chunk).unwrap_or_default(), of_over]

@@ -112,7 +112,7 @@ pub fn survey(mut overs: Vec<&mut Over>) -> Vec<Sighting> {
             continue;
         }
         let ripples: Vec<f64> =
-            members.iter().filter_map(|over| over.evidence().mains.ripple_hz(over.heard_s())).collect();
+            members.iter().filter_map(|over| over.evidence().mains.ripple_hz(over.evidence().studied_s)).collect();
         sightings.push(Sighting {
             cause: Cause::Harmonics,
             span_hz,

@@ -10,16 +10,17 @@ mod joiner;
 mod over;
 mod report;
 mod sequel;
+mod study;
 
 use std::sync::Arc;
 
-use crate::Emission;
 use crate::band::{Band, Tuners};
 use crate::classify::{Heard, Model};
 use crate::grid::{Grid, ticks_in};
-use crate::measure::{Chunk, Measurement, closing, opening};
+use crate::measure::{Chunk, Meters, closing, opening};
 use crate::spell::Sighting;
 use crate::track::{Footprint, Span};
+use crate::{Emission, Mode};
 pub use far_images::FarImages;
 use joiner::Joiner;
 pub use over::Over;
@@ -54,14 +55,14 @@ impl Assembler {
         })
     }
 
-    /// Adds what was measured in a span to its over. `all` are the tracks that may be its cause.
+    /// Measures a span, and adds it to its over. `all` are the tracks that may be its cause.
     pub fn add(
         &mut self,
         band: &Band,
         tuners: &mut Tuners,
+        meters: &mut Meters,
         span: &Span,
         chunk: &Chunk,
-        measured: Measurement,
         all: &[Footprint],
     ) {
         let nature_of = |track: u64| {
@@ -77,7 +78,17 @@ impl Assembler {
         if span.end.is_some() {
             over.closing = closing(band, chunk);
         }
-        let heard = Heard::chunk(&self.model, span.ticks.clone(), measured.evidence, &measured.features);
+        let (outline, mode) = (meters.outline(band, chunk), over.reading.mode);
+        let is_due = span.end.is_some() || over.schedule.is_due(&over.heard, &over.reading);
+        let measured =
+            if is_due || study::is_unlike(&over.evidence().envelope, mode, &outline.envelope, &outline.lines.steady) {
+                meters.study(band, chunk, outline)
+            } else {
+                meters.read(band, chunk, outline, mode == Mode::Fm, mode == Mode::Am)
+            };
+        let summary = measured.features.map(|features| self.model.summarise(&features));
+        let summary = over.schedule.note(chunk.seconds(), summary, is_due);
+        let heard = Heard::chunk(span.ticks.clone(), measured.evidence, &summary);
         over.extend(&self.model, span, heard, &measured.lines, suspicion);
     }
 

@@ -2,6 +2,7 @@
 
 use super::carriers::Carriers;
 use super::ghosts::{Nature, Suspicion};
+use super::study::{Schedule, is_settled};
 use crate::classify::{Answer, Class, Heard, Model, Reading};
 use crate::grid::decibels;
 use crate::measure::{Estimate, Evidence, Line};
@@ -11,7 +12,6 @@ use crate::{Mode, Opening};
 /// An over is read anew when it has grown by this factor, and when it ends. One that is surely a voice can wait longer.
 const GROWTH: f64 = 1.2;
 const SETTLED_GROWTH: f64 = 2.0;
-const SETTLED_CONFIDENCE: f64 = 0.99;
 /// A whistle, a selective call or a run of beeps lasts no longer.
 const LONGEST_ACCESSORY_S: f64 = 2.6;
 /// Keying puts more than this in phase with its carrier.
@@ -44,8 +44,9 @@ pub struct Over {
     pub center_hz: f64,
     pub heard: Heard,
     pub reading: Reading,
-    /// How much had been heard at that reading.
+    /// How much had been studied at that reading.
     read_s: f64,
+    pub schedule: Schedule,
     pub suspicion: Suspicion,
     pub carriers: Carriers,
     pub opening: Option<Opening>,
@@ -68,6 +69,7 @@ impl Over {
             heard: Heard::nothing(span.ticks.start),
             reading: Reading::default(),
             read_s: 0.0,
+            schedule: Schedule::default(),
             suspicion: Suspicion::default(),
             carriers: Carriers::default(),
             opening: None,
@@ -119,7 +121,7 @@ impl Over {
     }
 
     pub fn read(&mut self, model: &Model) {
-        (self.reading, self.read_s) = (self.heard.read(model), self.heard_s());
+        (self.reading, self.read_s) = (self.heard.read(model), self.evidence().studied_s);
     }
 
     pub fn extend(&mut self, model: &Model, span: &Span, chunk: Heard, lines: &[Line], suspicion: Suspicion) {
@@ -127,16 +129,14 @@ impl Over {
         self.carriers.note(lines, &chunk);
         self.heard.append(chunk, false);
         self.suspicion += suspicion;
-        // SSB's carrier is still being narrowed down.
-        let settled = self.reading.speech && self.reading.confidence > SETTLED_CONFIDENCE && !self.reading.is_ssb();
-        if self.heard_s() >= self.read_s * if settled { SETTLED_GROWTH } else { GROWTH } {
+        if self.evidence().studied_s >= self.read_s * if is_settled(&self.reading) { SETTLED_GROWTH } else { GROWTH } {
             self.read(model);
         }
     }
 
     pub fn end(&mut self, model: &Model, end: End) {
         self.end = Some(end);
-        if self.heard_s() > self.read_s {
+        if self.evidence().studied_s > self.read_s {
             self.read(model);
         }
     }
@@ -153,6 +153,7 @@ impl Over {
         self.suspicion += later.suspicion;
         self.carriers.append(later.carriers);
         self.doubled |= later.doubled;
+        self.schedule = later.schedule;
         self.read(model);
         self
     }
@@ -168,7 +169,7 @@ impl Over {
 
     /// By the best means that the mode allows.
     pub fn place(&self) -> Place {
-        let Evidence { carrier, fm, envelope, profile, flux, .. } = self.evidence();
+        let Evidence { carrier, fm, envelope, profile, flux, studied_s, .. } = self.evidence();
         let place = |value, sigma, is_carrier| Place { offset_hz: Estimate { value, sigma }, is_carrier };
         let (line, mean, reading) = (carrier.offset_hz(), fm.offset_hz(), &self.reading);
         if let Some(sideband) = reading.sideband.filter(|_| reading.mode.is_ssb()) {
@@ -180,7 +181,7 @@ impl Over {
             };
         }
         let keyed = matches!(reading.mode, Mode::Fm | Mode::Am);
-        if reading.mode == Mode::Fm && envelope.snr() > DISCRIMINATOR_SNR && fm.seconds > envelope.seconds / 2.0 {
+        if reading.mode == Mode::Fm && envelope.snr() > DISCRIMINATOR_SNR && fm.seconds > studied_s / 2.0 {
             let sigma = 3.0 + 30.0 / envelope.snr() + 1.0 / fm.seconds;
             place(mean.value, sigma.hypot(mean.sigma / (2.0 * fm.seconds).sqrt().max(1.0)), true)
         } else if !reading.is_ssb()

@@ -12,7 +12,7 @@ use super::morphology::opening;
 use super::roughness::{GROUP_CELLS, Roughness};
 use super::{CELL_VARIANCE, Spectrogram, passband};
 use crate::grid::CELL_HZ;
-use crate::vector::{add_scaled, larger, sum, vectorised};
+use crate::vector::{add_fours, add_scaled, larger, sum, vectorised};
 
 /// The shape is worked out on pairs of cells, from this many frames at a time.
 const PAIR_HZ: f64 = 2.0 * CELL_HZ;
@@ -57,6 +57,12 @@ pub struct Floor {
 }
 
 vectorised! {
+    fn add_up_groups(_: S, cells: &[f32], groups: &mut [f32]) {
+        let mut fours = vec![0.0; cells.len() / 4];
+        add_fours(cells, &mut fours);
+        groups.iter_mut().zip(fours.as_chunks::<{ GROUP_CELLS / 4 }>().0).for_each(|(group, [a, b])| *group = a + b);
+    }
+
     /// The sum of the values that are within a limit, and their number.
     fn sum_up_to(_: S, values: &[f32], limit: f32) -> (f32, f32) {
         let (mut kept, mut count) = (vec![0.0; values.len()], 0);
@@ -77,10 +83,6 @@ vectorised! {
             *noise = old * if in_use & (change > RISE_UNDER_STATION) { RISE_UNDER_STATION } else { change };
         }
     }
-}
-
-fn total([a, b, c, d, e, f, g, h]: [f32; GROUP_CELLS]) -> f32 {
-    ((a + e) + (b + f)) + ((c + g) + (d + h))
 }
 
 /// What is left when every peak narrower than `OPENING_PAIRS` is cut off.
@@ -149,8 +151,8 @@ impl Floor {
     }
 
     fn read_level(&mut self, cells: &[f32]) -> f32 {
-        self.groups.clear();
-        self.groups.extend(cells.as_chunks::<GROUP_CELLS>().0.iter().copied().map(total));
+        self.groups.resize(cells.len() / GROUP_CELLS, 0.0);
+        add_up_groups(cells, &mut self.groups);
         self.ratios.clear();
         self.ratios.extend(self.idle_groups.iter().map(|&(group, scale)| self.groups[group] * scale));
         if self.ratios.is_empty() {

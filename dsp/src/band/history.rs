@@ -66,6 +66,12 @@ impl History {
         }
     }
 
+    /// Has the frames of a channel that hold some ticks fetched into the cache.
+    pub(crate) fn fetch(&self, channel: usize, ticks: Range<u64>) {
+        let frames = ticks.start / FRAME_TICKS as u64..ticks.end.div_ceil(FRAME_TICKS as u64);
+        frames.filter_map(|frame| self.frame(frame)).for_each(|frame| frame.channels[channel].fetch());
+    }
+
     /// The ticks that a [`Tuner`](crate::Tuner) can read now. Far outside them it reads silence.
     pub fn kept(&self) -> Range<u64> {
         let frames = self.frames();

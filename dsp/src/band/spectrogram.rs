@@ -5,13 +5,6 @@ use std::ops::Range;
 
 use crate::grid::{BIN_HZ, CELL_BINS, CELL_HZ, Grid};
 use crate::split::Powers;
-use crate::vector::peak;
-
-/// The filters are good to about 90 dB, so nothing further below the strongest cell can be
-/// believed. It matters only for synthetic input with no noise of its own.
-const DYNAMIC_RANGE: f32 = 1e-9;
-/// Keeps digital silence from dividing by zero.
-const LEAST_POWER: f32 = 1e-24;
 
 /// One frame's spectrum over the observed range: Hann window, 16 ms, bins of 62.5 Hz.
 #[derive(Clone, Copy, Debug)]
@@ -44,13 +37,11 @@ impl Spectrogram {
         }
     }
 
-    pub fn push(&mut self, mut row: Powers) {
+    pub fn push(&mut self, row: Powers) {
         if self.rows.len() == self.capacity {
             self.rows.pop_front();
             self.first += 1;
         }
-        let pedestal = peak(&row.cells) * DYNAMIC_RANGE + LEAST_POWER;
-        row.cells.iter_mut().for_each(|cell| *cell += pedestal);
         self.rows.push_back(row);
     }
 

@@ -5,6 +5,7 @@
 //! the next: the phase follows from the tick alone.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use num_complex::Complex32;
 
@@ -16,6 +17,7 @@ use crate::split::channel_gain;
 use crate::vector::{Aligned, Mixer, add_weighted, turned, zeroed};
 
 const BLOCK_TICKS: usize = 1024;
+const FRESH_TICKS: usize = BLOCK_TICKS - 2 * MARGIN_TICKS;
 const BIN_HZ: f64 = TICK_HZ / BLOCK_TICKS as f64;
 const CHANNEL_BINS: i64 = (SPACING_HZ / BIN_HZ) as i64;
 /// A channel is free of aliases this far from its centre.
@@ -36,8 +38,8 @@ pub struct Tuner {
     samples_per_tick: usize,
     forward: Fft,
     inverse: Fft,
-    /// Undoes the channel filter and the FFT's gain, by distance from the channel's centre.
-    equalizer: Vec<f32>,
+    /// Undoes the channel filter and the FFT's gain, from `CLEAN_BINS` under the channel's centre up.
+    equalizer: Vec<[f32; 2]>,
     skirt: Vec<f32>,
     channel: Aligned<Complex32>,
     block: Aligned<Complex32>,
@@ -67,12 +69,15 @@ impl Tuner {
     }
 
     fn new(samples_per_tick: usize) -> Self {
-        let correction = |bin: i64| (1.0 / channel_gain(bin as f64 * BIN_HZ) / BLOCK_TICKS as f64) as f32;
+        static EQUALIZER: LazyLock<Vec<[f32; 2]>> = LazyLock::new(|| {
+            let correction = |bin: i64| (1.0 / channel_gain(bin as f64 * BIN_HZ) / BLOCK_TICKS as f64) as f32;
+            (-CLEAN_BINS..=CLEAN_BINS).map(|bin| [correction(bin); 2]).collect()
+        });
         Self {
             samples_per_tick,
             forward: Fft::forward(BLOCK_TICKS),
             inverse: Fft::inverse(BLOCK_TICKS * samples_per_tick),
-            equalizer: (0..=CLEAN_BINS).map(correction).collect(),
+            equalizer: EQUALIZER.clone(),
             skirt: (0..=SKIRT_BINS).map(|bin| smooth_step(bin as f64 / SKIRT_BINS as f64) as f32).collect(),
             channel: zeroed(BLOCK_TICKS),
             block: zeroed(BLOCK_TICKS * samples_per_tick),
@@ -122,6 +127,11 @@ impl Tuner {
             self.block.fill(Complex32::ZERO);
             for (channel, runs) in &parts {
                 history.copy(*channel, first, &mut self.channel);
+                history.fetch(
+                    *channel,
+                    tick + (BLOCK_TICKS - MARGIN_TICKS) as u64
+                        ..ticks.end.min(tick + 2 * FRESH_TICKS as u64) + MARGIN_TICKS as u64,
+                );
                 self.forward.run(&mut self.channel);
                 for run in runs {
                     add_weighted(&self.channel[run.from..], &run.weights, &mut self.block[run.to..]);
@@ -129,7 +139,7 @@ impl Tuner {
             }
             self.inverse.run(&mut self.block);
 
-            let count = (BLOCK_TICKS - 2 * MARGIN_TICKS).min((ticks.end - tick) as usize);
+            let count = FRESH_TICKS.min((ticks.end - tick) as usize);
             let fresh = &self.block[MARGIN_TICKS * self.samples_per_tick..][..count * self.samples_per_tick];
             let whole_bins = (from_middle * first.rem_euclid(BLOCK_TICKS as i64)) as f64 / BLOCK_TICKS as f64;
             let phasor = turned(-whole_bins.fract() - residue_hz / TICK_HZ * tick as f64);
@@ -148,16 +158,25 @@ impl Tuner {
         } else {
             (reach + SKIRT_BINS / 2, (CHANNEL_BINS + SKIRT_BINS) / 2)
         };
-        let skirt = |bins_left: i64| self.skirt[bins_left.min(SKIRT_BINS) as usize];
         let part = |channel: i64| {
             let middle = channel * CHANNEL_BINS;
-            let weight = |bin: i64| {
-                let distance = (bin - middle).abs();
-                [self.equalizer[distance as usize] * skirt(extent - distance) * skirt(reach - (bin - center_bin).abs());
-                    2]
-            };
             let (mut bin, end) =
                 ((center_bin - reach).max(middle - extent) + 1, (center_bin + reach).min(middle + extent));
+            let weights = |bins: Range<i64>| {
+                let mut weights = self.equalizer
+                    [(bins.start - middle + CLEAN_BINS) as usize..=(bins.end - 1 - middle + CLEAN_BINS) as usize]
+                    .to_vec();
+                for (edge, inward) in
+                    [(center_bin - reach, 1), (center_bin + reach, -1), (middle - extent, 1), (middle + extent, -1)]
+                {
+                    for (bins_left, gain) in (0..).zip(&self.skirt) {
+                        if let Some(pair) = weights.get_mut((edge + inward * bins_left - bins.start) as usize) {
+                            *pair = pair.map(|weight| weight * gain);
+                        }
+                    }
+                }
+                weights.into_flattened()
+            };
             let mut runs = Vec::new();
             while bin < end {
                 let (from, to) = (
@@ -165,8 +184,7 @@ impl Tuner {
                     (bin - center_bin).rem_euclid(self.block.len() as i64),
                 );
                 let count = (end - bin).min(BLOCK_TICKS as i64 - from).min(self.block.len() as i64 - to);
-                let weights = (bin..bin + count).map(weight).collect::<Vec<_>>().into_flattened();
-                runs.push(Run { from: from as usize, to: to as usize, weights });
+                runs.push(Run { from: from as usize, to: to as usize, weights: weights(bin..bin + count) });
                 bin += count;
             }
             (channel as usize, runs)

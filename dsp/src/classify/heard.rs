@@ -33,9 +33,10 @@ impl Heard {
         Self { ticks, evidence, runs: 1, ..Self::default() }
     }
 
-    pub fn chunk(model: &Model, ticks: Range<u64>, evidence: Evidence, features: &[f32]) -> Self {
+    /// `summary` is the model's.
+    pub fn chunk(ticks: Range<u64>, evidence: Evidence, summary: &[f32]) -> Self {
         let seconds = evidence.envelope.seconds;
-        let summaries = model.summarise(features).into_iter().map(|value| f64::from(value) * seconds).collect();
+        let summaries = summary.iter().map(|&value| f64::from(value) * seconds).collect();
         Self { summaries, ..Self::unread(ticks, evidence) }
     }
 
@@ -69,7 +70,7 @@ impl Heard {
     }
 
     pub fn read(&self, model: &Model) -> Reading {
-        if self.summaries.is_empty() {
+        if self.evidence.studied_s == 0.0 {
             return Reading::default();
         }
         let mut features = Vec::new();

@@ -97,7 +97,7 @@ impl Model {
     }
 
     /// What each member makes of a chunk.
-    pub(super) fn summarise(&self, features: &[f32]) -> Vec<f32> {
+    pub(crate) fn summarise(&self, features: &[f32]) -> Vec<f32> {
         let inputs = scaled(features, &self.scales[0]);
         self.members.iter().flat_map(|layers| layers[1].rectified(&layers[0].rectified(&inputs))).collect()
     }

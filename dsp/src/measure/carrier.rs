@@ -49,6 +49,7 @@ const FADING_QUADRATURE: f64 = 0.01;
 /// Energies in full-scale seconds, with the noise taken out.
 #[derive(Clone, Debug, Default)]
 pub struct Carrier {
+    pub seconds: f64,
     station: f64,
     /// Of the carrier's mean amplitude, so that a line which comes and goes counts for little.
     steady: f64,
@@ -81,6 +82,7 @@ pub struct Carrier {
 }
 
 additive!(Carrier {
+    seconds,
     station,
     steady,
     offset,
@@ -137,7 +139,7 @@ fn follow(samples: &[Complex32]) -> Vec<Complex32> {
 impl Carrier {
     /// `line_hz` is the strongest line, from the chunk's centre.
     pub fn measure(chunk: &Chunk, line_hz: f64, transforms: &mut Transforms) -> Self {
-        let mut found = Self { station: chunk.energy(), ..Self::default() };
+        let mut found = Self { seconds: chunk.seconds(), station: chunk.energy(), ..Self::default() };
         if chunk.samples.len() < FRAME_TICKS {
             return found;
         }

@@ -11,7 +11,7 @@ use super::chunk::Chunk;
 use super::estimate::{share, vertex};
 use super::transforms::{SPEECH_WINDOW as WINDOW, Transforms};
 use crate::grid::TICK_HZ;
-use crate::vector::{dot, larger, peak, powers, strongest, sum, vectorised, weigh};
+use crate::vector::{dot, larger, peak, powers, strongest, sum, tops, vectorised, weigh};
 
 /// Every other tick is enough for 3 kHz of speech.
 pub const RATE_HZ: f64 = TICK_HZ / 2.0;
@@ -82,7 +82,6 @@ fn periods(cepstrum: &[Complex32]) -> Vec<Period> {
     let mut bins = [0.0; PERIODS.end];
     powers(&cepstrum[PERIODS], &mut bins[PERIODS]);
     let mean = sum(&bins[PERIODS]) / PERIODS.len() as f32;
-    let is_top = |&at: &usize| bins[at] > LEAST_SALIENCE * mean && bins[at] > bins[at - 1] && bins[at] >= bins[at + 1];
     let period = |at: usize| {
         let nudge = vertex(bins[at - 1], bins[at], bins[at + 1]) as f32;
         let beside = at.saturating_add_signed((2.0 * nudge).round() as isize);
@@ -93,7 +92,7 @@ fn periods(cepstrum: &[Complex32]) -> Vec<Period> {
             phasor: phasor.unscale(phasor.norm_sqr().sqrt().max(1e-9)),
         }
     };
-    (PERIODS.start + 1..PERIODS.end - 1).filter(is_top).map(period).collect()
+    tops(&bins[PERIODS], LEAST_SALIENCE * mean).into_iter().map(|at| period(PERIODS.start + at)).collect()
 }
 
 /// A frame for each hop; `None` where there is no sound. `ignored` is a middle bin and a reach around it.

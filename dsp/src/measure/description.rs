@@ -21,7 +21,7 @@ fn add_spread(features: &mut impl Features, name: &'static str, spread: Option<&
 /// What a chunk and a whole over have in common.
 pub fn of_evidence(evidence: &Evidence, features: &mut impl Features) {
     let Evidence { envelope, profile, flux, carrier, fm, .. } = evidence;
-    let seconds = envelope.seconds;
+    let seconds = evidence.studied_s;
     features.log("seconds", seconds, 0.1);
     features.log("snr", envelope.snr(), 0.1);
     for kurtosis in [envelope.fast_kurtosis(), envelope.slow_kurtosis()] {
@@ -41,8 +41,8 @@ pub fn of_evidence(evidence: &Evidence, features: &mut impl Features) {
     {
         features.add(name, likeness.clamp(-1.5, 1.5));
     }
-    features.log("keying edges a second", f64::from(carrier.edges) / seconds, 1.0);
-    features.add("time keyed off", carrier.off_s / seconds);
+    features.log("keying edges a second", f64::from(carrier.edges) / carrier.seconds, 1.0);
+    features.add("time keyed off", carrier.off_s / carrier.seconds);
     features.add("am purity", carrier.purity.value());
 
     features.add("time discriminated", fm.seconds / seconds);

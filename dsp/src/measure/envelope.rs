@@ -27,6 +27,10 @@ impl std::ops::AddAssign for Crest {
 }
 
 impl Crest {
+    pub fn power(self) -> f64 {
+        self.power
+    }
+
     /// The power less the noise that rides on the highest of many like peaks, which is `sigmas`
     /// standard deviations, and what remains uncertain, in decibels.
     pub fn corrected(self, sigmas: f64) -> (f64, f64) {

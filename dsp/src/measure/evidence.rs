@@ -28,9 +28,11 @@ pub struct Evidence {
     pub fm_pitch: Pitch,
     pub votes: Votes,
     pub mains: Mains,
+    /// The time of which there is all this. Of the rest there is only what is reported.
+    pub studied_s: f64,
 }
 
-additive!(Evidence { envelope, profile, adjacent, flux, carrier, fm, pitch, fm_pitch, votes, mains });
+additive!(Evidence { envelope, profile, adjacent, flux, carrier, fm, pitch, fm_pitch, votes, mains, studied_s });
 
 impl Evidence {
     /// The best suppressed carrier below the sound and above it, if any frame was voiced.
@@ -40,8 +42,7 @@ impl Evidence {
 
     /// Whether a pitch glided more often than noise could have made it seem to.
     pub fn has_glides(&self) -> bool {
-        let by_chance =
-            if self.envelope.snr() < FAINT_SNR { 2.0 + CHANCE_GLIDES_HZ * self.envelope.seconds } else { 0.0 };
+        let by_chance = if self.envelope.snr() < FAINT_SNR { 2.0 + CHANCE_GLIDES_HZ * self.studied_s } else { 0.0 };
         self.glides() > by_chance
     }
 

@@ -6,7 +6,12 @@ pub trait Features {
 
     /// The logarithm of something that is not told from zero below `least`.
     fn log(&mut self, name: &'static str, value: f64, least: f64) {
-        self.add(name, (value / least).asinh());
+        // The library's `asinh` takes care over what a feature does not need, at several times the cost.
+        let size = (value / least).abs().min(1e18) as f32;
+        self.add(
+            name,
+            if value.is_finite() { f64::from((size + (size * size + 1.0).sqrt()).ln()).copysign(value) } else { 0.0 },
+        );
     }
 }
 

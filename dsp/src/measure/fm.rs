@@ -178,7 +178,8 @@ pub struct Fm {
 additive!(Fm { seconds, offset, offset_squared, squares, fourths, deviation, purity, squelch });
 
 impl Fm {
-    pub fn measure(chunk: &Chunk, heard: &Discriminated, filters: &Filters, transforms: &mut Transforms) -> Self {
+    /// With nothing else measured.
+    pub fn of_deviation(chunk: &Chunk, heard: &Discriminated, filters: &Filters) -> Self {
         let mut deviation = Peaks::default();
         let blocks: Vec<&Block> = chunk.inner_blocks().collect();
         let swings_hz = heard.swings_hz(&blocks);
@@ -190,6 +191,10 @@ impl Fm {
                 None => deviation.pass_over(1),
             }
         }
+        Self { deviation, ..Self::default() }
+    }
+
+    pub fn measure(chunk: &Chunk, heard: &Discriminated, filters: &Filters, transforms: &mut Transforms) -> Self {
         let runs = heard.hertz.windows(filters.sub_audio.len()).step_by(squelch::DECIMATION);
         let slow: Vec<f32> = runs.map(|run| dot(run, &filters.sub_audio)).collect();
         let squares: Vec<f32> = heard.audio.iter().map(|hz| hz * hz).collect();
@@ -200,7 +205,7 @@ impl Fm {
             offset_squared: offset_hz * offset_hz * seconds,
             squares: f64::from(sum(&squares)) / TICK_HZ,
             fourths: f64::from(sum_of_squares(&squares)) / TICK_HZ,
-            deviation,
+            deviation: Self::of_deviation(chunk, heard, filters).deviation,
             purity: Purity::measure(&heard.hertz, transforms),
             squelch: Squelch::measure(&slow, transforms),
         }

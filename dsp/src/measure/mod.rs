@@ -1,5 +1,5 @@
-//! A track's samples to sums, and sums to one flat set of features. Nothing here knows of modes: which
-//! meters are run depends on the samples alone.
+//! A track's samples to sums, and sums to one flat set of features. Nothing here knows of modes: what a
+//! study measures depends on the samples alone.
 //!
 //! All that is kept of a chunk is sums, which add up over an over of any length in constant memory.
 
@@ -28,6 +28,7 @@ mod transforms;
 
 pub use chunk::Chunk;
 pub use description::over_features;
+pub use envelope::Envelope;
 pub(crate) use estimate::additive;
 pub use estimate::{Estimate, regression};
 pub use evidence::Evidence;
@@ -39,7 +40,6 @@ pub use sideband::{Sideband, Sidebands};
 use crate::band::Band;
 use adjacent::Adjacent;
 use carrier::Carrier;
-use envelope::Envelope;
 use flux::Flux;
 use fm::{Discriminated, Fm};
 use lines::Lines;
@@ -60,9 +60,16 @@ const CARRIER_SHARE: f64 = 0.45;
 #[derive(Clone, Debug)]
 pub struct Measurement {
     pub evidence: Evidence,
-    pub features: Vec<f32>,
+    /// `None` unless it was studied.
+    pub features: Option<Vec<f32>>,
     /// Its steady lines, the strongest first.
     pub lines: Vec<Line>,
+}
+
+/// What is measured of every chunk before anything else.
+pub struct Outline {
+    pub envelope: Envelope,
+    pub lines: Lines,
 }
 
 pub struct Meters {
@@ -75,17 +82,42 @@ impl Meters {
         Self { transforms: Transforms::new(), filters: fm::Filters::new() }
     }
 
-    pub fn measure(&mut self, band: &Band, chunk: &Chunk) -> Measurement {
-        let mut features = Vec::new();
-        let (evidence, lines) = self.measure_into(band, chunk, &mut features);
-        Measurement { evidence, features, lines }
+    pub fn outline(&mut self, band: &Band, chunk: &Chunk) -> Outline {
+        profile::fetch(band, chunk);
+        Outline { envelope: Envelope::measure(chunk), lines: Lines::measure(chunk, &mut self.transforms) }
     }
 
-    pub fn measure_into(&mut self, band: &Band, chunk: &Chunk, features: &mut impl Features) -> (Evidence, Vec<Line>) {
+    /// Only what is reported: power and spectrum, and deviation and depth where they are wanted.
+    pub fn read(&mut self, band: &Band, chunk: &Chunk, outline: Outline, deviation: bool, depth: bool) -> Measurement {
+        let Outline { envelope, lines } = outline;
+        let discriminated = deviation.then(|| Discriminated::of(chunk, &self.filters)).flatten();
+        let carrier = depth.then(|| Carrier::measure(chunk, lines.strongest_hz, &mut self.transforms));
+        let evidence = Evidence {
+            envelope,
+            profile: Profile::measure(band, chunk, &[]),
+            adjacent: Adjacent::measure(band, chunk),
+            fm: discriminated.map_or_else(Fm::default, |heard| Fm::of_deviation(chunk, &heard, &self.filters)),
+            carrier: carrier.unwrap_or_default(),
+            ..Evidence::default()
+        };
+        Measurement { evidence, features: None, lines: lines.steady }
+    }
+
+    /// All that, and what the classifier needs.
+    pub fn study(&mut self, band: &Band, chunk: &Chunk, outline: Outline) -> Measurement {
+        let mut features = Vec::new();
+        let (evidence, lines) = self.study_into(band, chunk, outline, &mut features);
+        Measurement { evidence, features: Some(features), lines }
+    }
+
+    pub fn study_into(
+        &mut self,
+        band: &Band,
+        chunk: &Chunk,
+        Outline { envelope, lines }: Outline,
+        features: &mut impl Features,
+    ) -> (Evidence, Vec<Line>) {
         let transforms = &mut self.transforms;
-        profile::fetch(band, chunk);
-        let envelope = Envelope::measure(chunk);
-        let lines = Lines::measure(chunk, transforms);
         let carrier = Carrier::measure(chunk, lines.strongest_hz, transforms);
         let tones = profile::tones(band, chunk);
         let kurtosis = envelope.fast_kurtosis();
@@ -112,6 +144,7 @@ impl Meters {
             fm: discriminated.map_or_else(Fm::default, |heard| Fm::measure(chunk, &heard, &self.filters, transforms)),
             fm_pitch: frames.map_or_else(Pitch::default, |frames| Pitch::of(&frames)),
             mains: rhythm.mains,
+            studied_s: chunk.seconds(),
             envelope,
             carrier,
             pitch,

@@ -134,6 +134,7 @@ pub fn tones(band: &Band, chunk: &Chunk) -> Vec<bool> {
 }
 
 impl Profile {
+    /// `tones` is empty if none were sought.
     pub fn measure(band: &Band, chunk: &Chunk, tones: &[bool]) -> Self {
         let (bins, noise) = (bins_of(band, chunk), band.noise_density(chunk.center_hz) * BIN_HZ);
         let level = |frame: u64| f64::from(band.floor.level(frame));

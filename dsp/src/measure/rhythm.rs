@@ -9,7 +9,7 @@ use super::estimate::{additive, share};
 use super::features::Features;
 use super::transforms::Transforms;
 use crate::grid::TICK_HZ;
-use crate::vector::{strongest, sum, sums_of};
+use crate::vector::{add_fours, strongest, sum, sums_of, vectorised};
 
 const STEP: usize = 16;
 const FFT: usize = 512;
@@ -43,6 +43,17 @@ pub struct Rhythm {
     pub mains: Mains,
 }
 
+vectorised! {
+    /// Each sample against the one before.
+    fn turns(_: S, samples: &[Complex32]) -> Vec<Complex32> {
+        let mut turns = bytemuck::zeroed_vec(samples.len() - 1);
+        for (turn, (before, after)) in turns.iter_mut().zip(samples.iter().zip(&samples[1..])) {
+            *turn = after * before.conj();
+        }
+        turns
+    }
+}
+
 fn line_share(spectrum: &[f32], bin: usize) -> f64 {
     share(sum(&spectrum[bin - 1..(bin + 2).min(FFT / 2)]).into(), sum(&spectrum[1..]).into())
 }
@@ -53,15 +64,15 @@ fn ripple_share(spectrum: &[f32], ripple_hz: f64) -> f64 {
 
 impl Rhythm {
     pub fn measure(chunk: &Chunk, transforms: &mut Transforms) -> Self {
-        let turns: Vec<Complex32> =
-            chunk.samples.iter().zip(&chunk.samples[1..]).map(|(before, after)| after * before.conj()).collect();
+        let (mut fours, mut powers) = (vec![0.0; chunk.powers.len() / 4], vec![0.0; chunk.powers.len() / STEP]);
+        add_fours(&chunk.powers, &mut fours);
+        add_fours(&fours, &mut powers);
         let mean = (chunk.signal + 1.0) as f32 * STEP as f32;
         // The level in the real part and the frequency in the other, so that one FFT serves both.
-        let both =
-            sums_of(&turns, STEP).into_iter().zip(chunk.powers.chunks_exact(STEP)).take(FFT).map(|(turn, powers)| {
-                let hundreds = turn.im / (turn.norm_sqr().sqrt() + 0.1 * mean) * (TICK_HZ / TAU / 100.0) as f32;
-                Complex32::new(powers.iter().sum::<f32>() / mean, hundreds)
-            });
+        let both = sums_of(&turns(&chunk.samples), STEP).into_iter().zip(powers).take(FFT).map(|(turn, power)| {
+            let hundreds = turn.im / (turn.norm_sqr().sqrt() + 0.1 * mean) * (TICK_HZ / TAU / 100.0) as f32;
+            Complex32::new(power / mean, hundreds)
+        });
         let mut both: Vec<Complex32> = both.collect();
         let count = both.len().max(1);
         let middle = both.iter().sum::<Complex32>() / count as f32;

@@ -13,7 +13,7 @@ use super::cepstrum::{HOP, LEAST_SALIENCE, PERIODS, RATE_HZ, Voicing};
 use super::estimate::{additive, share, vertex};
 use super::profile::Spread;
 use crate::grid::FRAME_TICKS;
-use crate::vector::{single, turned};
+use crate::vector::{single, tops, turned};
 
 /// No period votes with more weight than this.
 const VOTE_LIMIT: f32 = 8.0;
@@ -146,8 +146,7 @@ impl Votes {
         }
         let first_hz = spread.quantile_hz(0.5) - RATE_HZ / 2.0;
         let votes = self.votes(first_hz);
-        let tops = (1..CANDIDATES - 1).filter(|&at| votes[at] > votes[at - 1] && votes[at] >= votes[at + 1]);
-        let candidates = tops.map(|at| {
+        let candidates = tops(&votes, f32::MIN).into_iter().map(|at| {
             let carrier_hz =
                 first_hz + (at as f64 + vertex(votes[at - 1], votes[at], votes[at + 1])) * RATE_HZ / CANDIDATES as f64;
             let upper = at < CANDIDATES / 2;

@@ -8,7 +8,7 @@ use num_complex::Complex32;
 use super::estimate::{additive, vertex};
 use super::transforms::Transforms;
 use crate::grid::TICK_HZ;
-use crate::vector::strongest;
+use crate::vector::{filter, strongest};
 
 pub const DECIMATION: usize = 16;
 const RATE_HZ: f64 = TICK_HZ / DECIMATION as f64;
@@ -106,11 +106,11 @@ fn tone(hertz: &[f32], transforms: &mut Transforms) -> Option<Key> {
 fn code(hertz: &[f32]) -> Option<Key> {
     let bit_samples = RATE_HZ / DCS_BIT_RATE;
     let bits = (hertz.len() as f64 / bit_samples) as usize - 1;
+    let mut sums = vec![0.0; hertz.len()];
+    filter(hertz, &[1.0; (RATE_HZ / DCS_BIT_RATE) as usize], &mut sums[..=hertz.len() - bit_samples as usize]);
     let fits = (0..DCS_PHASES).filter_map(|phase| {
         let start = |bit: usize| ((bit as f64 + phase as f64 / DCS_PHASES as f64) * bit_samples) as usize;
-        let levels: Vec<f32> = (0..bits)
-            .map(|bit| hertz[start(bit)..][..bit_samples as usize].iter().sum::<f32>() / bit_samples as f32)
-            .collect();
+        let levels: Vec<f32> = (0..bits).map(|bit| sums[start(bit)] / bit_samples as f32).collect();
         let one = |place: usize| levels[place..].iter().step_by(DCS_BITS).sum::<f32>() > 0.0;
         let word = (0..DCS_BITS).fold(0, |word, place| word | u32::from(one(place)) << place);
         let code = dcs_code(word)?;

@@ -7,7 +7,7 @@ use super::Glance;
 use super::pool::Lent;
 use crate::config::InputKey;
 use crate::grid::FRAME_TICKS;
-use crate::vector::vectorised;
+use crate::vector::{prefetch, vectorised};
 
 /// One channel's samples as the bank makes them.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -38,6 +38,11 @@ vectorised! {
 }
 
 impl Channel {
+    #[inline(always)]
+    pub fn fetch(&self) {
+        prefetch(bytemuck::cast_slice::<_, f32>(std::slice::from_ref(self)));
+    }
+
     /// Fills `output` with the samples from `first` on.
     pub fn read(&self, first: usize, output: &mut [Complex32]) {
         scaled(self.steps[first..].as_flattened(), self.step_size, bytemuck::cast_slice_mut(output));
@@ -55,6 +60,8 @@ impl Channel {
 pub struct Powers {
     pub bins: Lent<f32>,
     pub cells: Lent<f32>,
+    /// What was added to each cell, so that none is emptier than can be believed.
+    pub pedestal: f32,
 }
 
 /// 16 ms of every channel. It means something only to an [`Analyzer`](crate::Analyzer) with the

@@ -1,6 +1,6 @@
 //! Makes a frame of the bank's channels: their samples as they are kept, and the fine spectrum from an FFT of each.
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice_mut};
 use num_complex::Complex32;
 
 use super::frame::{Channel, Planes};
@@ -10,13 +10,18 @@ use crate::fft::{Fft, WideFft};
 use crate::fir::hann;
 use crate::grid::{BIN_HZ, CELL_BINS, CHANNEL_BINS, FRAME_TICKS, Grid};
 use crate::vector::{
-    Aligned, Lanes, MOST_LANES, Parts, Planar, aligned, larger, load, prefetch, store, vectorised, vectors,
-    vectors_mut, zeroed,
+    Aligned, Lanes, MOST_LANES, Parts, Planar, add_fours, aligned, larger, load, peak, prefetch, store, vectorised,
+    vectors, vectors_mut, zeroed,
 };
 
 const CHANNEL_CELLS: usize = CHANNEL_BINS / CELL_BINS;
 /// A small number that is added to this is rounded, and the sum's lower bits are that integer.
 const ROUNDING: f32 = (3 << 22) as f32;
+/// The filters are good to about 90 dB, so nothing further below the strongest cell can be
+/// believed. It matters only for synthetic input with no noise of its own.
+const DYNAMIC_RANGE: f32 = 1e-9;
+/// Keeps digital silence from dividing by zero.
+const LEAST_POWER: f32 = 1e-24;
 /// So that silence has a step too.
 const LEAST_PEAK: f32 = 1e-30;
 
@@ -87,7 +92,7 @@ vectorised! {
     /// Writes one channel of a frame, but not its cells.
     fn write(simd: S, framer: &mut Framer, planes: &Planes, gain: f32, frame: &mut Frame, channel: usize) {
         let ahead = (channel + 2).min(frame.channels.len() - 1);
-        prefetch(cast_slice::<_, f32>(&frame.channels[ahead..=ahead]));
+        frame.channels[ahead].fetch();
         periodogram(simd, framer, planes);
         prefetch(&frame.powers.bins[ahead * CHANNEL_BINS..][..CHANNEL_BINS]);
         prefetch(&frame.powers.cells[ahead * CHANNEL_CELLS..][..CHANNEL_CELLS]);
@@ -101,16 +106,8 @@ vectorised! {
         }
     }
 
-    fn add_up(simd: S, bins: &[f32], cells: &mut [f32]) {
-        let whole: &[[Parts<S>; 2]] = vectors(bins);
-        for (cells, &[early, late]) in vectors_mut(cells).iter_mut().zip(whole) {
-            let ([a, b], [c, d]) = (simd.unzip(early), simd.unzip(late));
-            let [even, odd] = simd.unzip([simd.add_f32s(a, b), simd.add_f32s(c, d)]);
-            *cells = simd.add_f32s(even, odd);
-        }
-        for (cell, [a, b, c, d]) in cells.iter_mut().zip(bins.as_chunks().0).skip(whole.len() * S::F32_LANES) {
-            *cell = (a + b) + (c + d);
-        }
+    fn raise(_: S, cells: &mut [f32], pedestal: f32) {
+        cells.iter_mut().for_each(|cell| *cell += pedestal);
     }
 }
 
@@ -137,13 +134,19 @@ impl Framer {
     /// Each channel is multiplied by its gain.
     pub fn frame(&mut self, channels: &[Planes], gains: &[f32]) -> Frame {
         let count = channels.len();
-        let powers =
-            Powers { bins: self.bins.lend(count * CHANNEL_BINS), cells: self.cells.lend(count * CHANNEL_CELLS) };
+        let powers = Powers {
+            bins: self.bins.lend(count * CHANNEL_BINS),
+            cells: self.cells.lend(count * CHANNEL_CELLS),
+            pedestal: 0.0,
+        };
         let mut frame = Frame::of(self.channels.lend(count), powers);
         for (channel, (planes, &gain)) in channels.iter().zip(gains).enumerate() {
             write(self, planes, gain, &mut frame, channel);
         }
-        add_up(&frame.powers.bins, &mut frame.powers.cells);
+        let Powers { bins, cells, pedestal } = &mut frame.powers;
+        add_fours(bins, cells);
+        *pedestal = peak(cells) * DYNAMIC_RANGE + LEAST_POWER;
+        raise(cells, *pedestal);
         frame
     }
 
@@ -152,7 +155,9 @@ impl Framer {
         let mut planes = Planes::zeroed();
         (planes.re, planes.im) = (samples.map(|sample| sample.re), samples.map(|sample| sample.im));
         write(self, &planes, 1.0, frame, channel);
-        let Powers { bins, cells } = &mut frame.powers;
-        add_up(&bins[channel * CHANNEL_BINS..][..CHANNEL_BINS], &mut cells[channel * CHANNEL_CELLS..][..CHANNEL_CELLS]);
+        let Powers { bins, cells, pedestal } = &mut frame.powers;
+        let cells = &mut cells[channel * CHANNEL_CELLS..][..CHANNEL_CELLS];
+        add_fours(&bins[channel * CHANNEL_BINS..][..CHANNEL_BINS], cells);
+        raise(cells, *pedestal);
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::footprint::Footprint;
 use crate::band::Band;
 use crate::grid::CELL_HZ;
-use crate::vector::{filter, peak, vectorised, weighted_sum};
+use crate::vector::{filter, tops, vectorised, weighted_sum};
 
 const STEP_FRAMES: u64 = 4;
 const STEPS: usize = 5;
@@ -25,9 +25,6 @@ const SKIRT: f32 = 1.6;
 const OVER_SKIRT: f32 = 3.5;
 /// A track opens once its energy has reached the oldest step, so that the window shows its whole width.
 const ARRIVED_SHARE: f32 = 0.02;
-
-/// Most runs of this many cells hold nothing but noise, which their highest value shows.
-const RUN_CELLS: usize = 64;
 
 /// New energy.
 pub struct Onset {
@@ -116,14 +113,7 @@ impl Scanner {
         self.peaks.clear();
         for width in (0..WIDTHS.len()).rev() {
             let (values, threshold, first) = (&self.smoothed[width], self.threshold(width), self.peaks.len());
-            let inner = values.get(1..values.len() - 1).unwrap_or_default();
-            let runs = inner.chunks(RUN_CELLS).zip((1..).step_by(RUN_CELLS)).filter(|(run, _)| peak(run) > threshold);
-            let is_top = |&cell: &usize| {
-                values[cell] > threshold && values[cell] > values[cell - 1] && values[cell] >= values[cell + 1]
-            };
-            self.peaks.extend(
-                runs.flat_map(|(run, first)| first..first + run.len()).filter(is_top).map(|cell| (width, cell)),
-            );
+            self.peaks.extend(tops(values, threshold).into_iter().map(|cell| (width, cell)));
             self.peaks[first..].sort_by(|a, b| values[a.1].total_cmp(&values[b.1]));
         }
     }

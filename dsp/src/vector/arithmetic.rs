@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 use pulp::Simd;
 
-use super::{Bundle, array_of, load, store, vectorised, vectors, vectors_mut};
+use super::{Bundle, Lanes, Parts, array_of, load, store, vectorised, vectors, vectors_mut};
 
 /// Vectors in flight at once, which hides the latency of each.
 pub const IN_FLIGHT: usize = 4;
@@ -45,6 +45,14 @@ fn total<S: Simd>(simd: S, [a, b, c, d]: [S::f32s; IN_FLIGHT]) -> f32 {
     simd.reduce_sum_f32s(simd.add_f32s(simd.add_f32s(a, b), simd.add_f32s(c, d)))
 }
 
+/// The sum of each four lanes.
+#[inline(always)]
+fn fours<S: Lanes>(simd: S, [a, b, c, d]: [S::f32s; 4]) -> S::f32s {
+    let ([a, b], [c, d]) = (simd.unzip([a, b]), simd.unzip([c, d]));
+    let [even, odd] = simd.unzip([simd.add_f32s(a, b), simd.add_f32s(c, d)]);
+    simd.add_f32s(even, odd)
+}
+
 /// The parts of `values` as whole vectors, and the rest.
 #[inline(always)]
 fn split<S: Simd>(values: &[f32], length: usize) -> (&[S::f32s], &[f32]) {
@@ -66,10 +74,41 @@ vectorised! {
         simd.reduce_max_f32s(simd.max_f32s(simd.max_f32s(a, b), simd.max_f32s(c, d)))
     }
 
-    /// The sum of each `run` samples, a multiple of 4.
-    pub fn sums_of(_: S, samples: &[Complex32], run: usize) -> Vec<Complex32> {
-        let fours: Vec<Complex32> = samples.as_chunks().0.iter().map(|[a, b, c, d]| (a + c) + (b + d)).collect();
-        if run == 4 { fours } else { fours.chunks_exact(run / 4).map(|fours| fours.iter().sum()).collect() }
+    /// The sum of each four values.
+    pub fn add_fours(simd: S, values: &[f32], sums: &mut [f32]) {
+        let whole = vectors(&values[..values.len().min(4 * sums.len())]);
+        for (sums, &four) in vectors_mut(sums).iter_mut().zip(whole) {
+            *sums = fours(simd, four);
+        }
+        for (sum, [a, b, c, d]) in sums.iter_mut().zip(values.as_chunks().0).skip(whole.len() * S::F32_LANES) {
+            *sum = (a + b) + (c + d);
+        }
+    }
+
+    fn add_four_samples(simd: S, samples: &[Complex32], sums: &mut [Complex32]) {
+        let whole: &[[Parts<S>; 4]] = vectors(samples);
+        for (sums, four) in vectors_mut(sums).iter_mut().zip(whole) {
+            let parts: [Parts<S>; 4] = array_of!(|n| simd.unzip(four[n]));
+            *sums = simd.zip(array_of!(|part| fours(simd, array_of!(|n| parts[n][part]))));
+        }
+        for (sum, [a, b, c, d]) in sums.iter_mut().zip(samples.as_chunks().0).skip(whole.len() * S::F32_LANES) {
+            *sum = (a + b) + (c + d);
+        }
+    }
+
+    /// The index of the first of the greatest values, which must not be negative.
+    pub fn strongest(simd: S, powers: &[f32]) -> usize {
+        let [a, b, c, d] = fold!(simd, powers, |peak, value| simd.max_f32s(peak, value));
+        let peak = simd.reduce_max_f32s(simd.max_f32s(simd.max_f32s(a, b), simd.max_f32s(c, d)));
+        let mut first = 0;
+        for &vector in vectors(powers) {
+            let lane = simd.first_true_m32s(simd.equal_f32s(vector, simd.splat_f32s(peak)));
+            if lane < S::F32_LANES {
+                return first + lane;
+            }
+            first += S::F32_LANES;
+        }
+        powers[first..].iter().position(|&power| power == peak).map_or(0, |lane| first + lane)
     }
 
     pub fn powers(_: S, samples: &[Complex32], output: &mut [f32]) {
@@ -162,6 +201,29 @@ vectorised! {
         }
     }
 
+    /// The places of the values that are over `least` and the one before, and not under the one after.
+    pub fn tops(_: S, values: &[f32], least: f32) -> Vec<usize> {
+        let mut places = Vec::new();
+        // A bit for each, since a branch for each would be guessed wrongly too often.
+        for first in (1..values.len().saturating_sub(1)).step_by(u32::BITS as usize) {
+            let mut around = [f32::NAN; u32::BITS as usize + 2];
+            let around: &[f32; u32::BITS as usize + 2] = values[first - 1..].first_chunk().unwrap_or_else(|| {
+                around[..values.len() + 1 - first].copy_from_slice(&values[first - 1..]);
+                &around
+            });
+            let mut bits = 0;
+            for bit in 0..u32::BITS as usize {
+                let value = around[bit + 1];
+                bits |= u32::from((value > least) & (value > around[bit]) & (value >= around[bit + 2])) << bit;
+            }
+            while bits != 0 {
+                places.push(first + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+        places
+    }
+
     /// The shorter slice must be a multiple of 64 long.
     pub fn dot(simd: S, values: &[f32], taps: &[f32]) -> f32 {
         let mut sums = Bundle::new(simd, [simd.splat_f32s(0.0); IN_FLIGHT]);
@@ -172,13 +234,11 @@ vectorised! {
     }
 }
 
-/// The index of the first of the greatest values, which must not be negative.
-pub fn strongest(powers: &[f32]) -> usize {
-    const STRIDE: usize = 16;
-    let peak = peak(powers);
-    // `contains` looks at many values at once, and `position` at one.
-    let first = STRIDE * powers.chunks(STRIDE).position(|run| run.contains(&peak)).unwrap_or(0);
-    first + powers[first..].iter().position(|&power| power == peak).unwrap_or(0)
+/// The sum of each `run` samples, a power of 4.
+pub fn sums_of(samples: &[Complex32], run: usize) -> Vec<Complex32> {
+    let mut sums = bytemuck::zeroed_vec(samples.len() / 4);
+    add_four_samples(samples, &mut sums);
+    if run == 4 { sums } else { sums_of(&sums, run / 4) }
 }
 
 #[cfg(test)]
@@ -204,6 +264,15 @@ mod tests {
                 assert_eq!(sum(&weights), weights.iter().sum::<f32>());
                 assert_eq!(sum_of_squares(&weights), plain_dot(&weights, &weights));
                 assert_eq!(peak(&weights), weights.iter().fold(0.0, |peak, value| value.abs().max(peak)));
+
+                let magnitudes: Vec<f32> = weights.iter().map(|weight| weight.abs()).collect();
+                assert_eq!(strongest(&magnitudes), magnitudes.iter().position(|&it| it == peak(&weights)).unwrap_or(0));
+                let is_top = |&n: &usize| weights[n] > weights[n - 1].max(-9.0) && weights[n] >= weights[n + 1];
+                assert!(tops(&weights, -9.0).into_iter().eq((1..length.max(1) - 1).filter(is_top)));
+                let (samples, mut fours): (&[Complex32], _) = (cast_slice(&values), vec![0.0; length / 2]);
+                add_fours(&values, &mut fours);
+                assert!(fours.into_iter().eq(values.chunks_exact(4).map(sum)));
+                assert!(sums_of(samples, 16).into_iter().eq(samples.chunks_exact(16).map(|run| run.iter().sum())));
 
                 let [mut weighed, mut added, mut scaled] = [before.clone(), before.clone(), before.clone()];
                 weigh(cast_slice(&values), &paired(weights.clone()), cast_slice_mut(&mut weighed));

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::{Complex32, Complex64};
 
-use super::{Aligned, Bundle, IN_FLIGHT, alternating, spread, vectorised, vectors, vectors_mut};
+use super::{Bundle, IN_FLIGHT, alternating, vectorised, vectors, vectors_mut};
 
 const RUN: usize = 128;
 
@@ -22,9 +22,13 @@ pub fn renewed(phasor: Complex64) -> Complex64 {
     phasor * (1.5 - 0.5 * phasor.norm_sqr())
 }
 
+/// The phasors of a run, as [`spread`](super::spread) lays them out.
+#[repr(align(64))]
+struct Ramp([[[f32; 2]; RUN]; 2]);
+
 /// Shifts samples in frequency.
 pub struct Mixer {
-    ramp: [Aligned<f32>; 2],
+    ramp: Ramp,
     step: Complex64,
     stride: Complex64,
 }
@@ -35,7 +39,7 @@ vectorised! {
     ) -> Complex64 {
         let mut phasor = first;
         for (run, output) in samples.chunks(RUN).zip(output.chunks_mut(RUN)) {
-            let (turn, [real, imaginary]) = (single(phasor), &mixer.ramp);
+            let (turn, [real, imaginary]) = (single(phasor), mixer.ramp.0.each_ref().map(|part| part.as_flattened()));
             let turns = ([simd.splat_f32s(turn.re); IN_FLIGHT], alternating(simd, -turn.im));
             let whole = vectors(run);
             let steps = whole.iter().zip(vectors(real).iter().zip(vectors(imaginary)));
@@ -53,12 +57,19 @@ vectorised! {
 
 impl Mixer {
     pub fn new(turns_per_sample: f64) -> Self {
-        let (step, mut phasor) = (turned(turns_per_sample), Complex64::ONE);
-        let ramp: [_; RUN] = std::array::from_fn(|_| {
-            let next = phasor * step;
-            single(std::mem::replace(&mut phasor, next))
-        });
-        Self { ramp: spread(ramp.into_iter()), step, stride: phasor }
+        // By doubling, since no product then waits for the one before.
+        let (step, mut ramp) = (turned(turns_per_sample), [Complex32::ONE; RUN]);
+        let mut stride = step;
+        for known in (0..RUN.ilog2()).map(|round| 1 << round) {
+            let ((early, late), turn) = (ramp.split_at_mut(known), single(stride));
+            late.iter_mut().zip(early).for_each(|(late, early)| *late = *early * turn);
+            stride *= stride;
+        }
+        Self {
+            ramp: Ramp([ramp.map(|phasor| [phasor.re; 2]), ramp.map(|phasor| [-phasor.im, phasor.im])]),
+            step,
+            stride,
+        }
     }
 
     /// Multiplies the first sample by `phasor`, and each later one by a further step. Gives the phasor

@@ -25,7 +25,9 @@ pub fn aligned<T>(values: impl IntoIterator<Item = T>) -> Aligned<T> {
 }
 
 pub fn zeroed<T: Pod>(length: usize) -> Aligned<T> {
-    aligned(std::iter::repeat_n(T::zeroed(), length))
+    let mut values = aligned_vec::AVec::with_capacity(0, length);
+    values.resize(length, T::zeroed());
+    values.into_boxed_slice()
 }
 
 /// Has `values` fetched into the cache meanwhile. The history is too large to stay there, and the processor
