@@ -43,7 +43,7 @@ impl FarImages {
         let during = emission.start_s - self.start_s..emission.end_s - self.start_s;
         for glance in self.glances.iter().filter(|glance| during.contains(&glance.time_s)) {
             for [here, there] in &glance.pairs[pairs.clone()] {
-                let both = here * there;
+                let both = here * there * glance.turn;
                 product += Complex64::new(both.re.into(), both.im.into());
                 own += f64::from(here.norm_sqr());
                 opposite += f64::from(there.norm_sqr());

@@ -11,7 +11,7 @@ use crate::Frame;
 use crate::fir::hann;
 use crate::grid::{FRAME_TICKS, Grid, SPACING_HZ, TICK_HZ, first_tick, frames_in};
 use crate::split::{Framer, channel_gain};
-use crate::vector::{Mixer, single, sum_of_squares, turned};
+use crate::vector::{Mixer, dot, single, sum_of_squares, turned, vectorised};
 
 /// Errors up to this much power over the noise are followed, over about a second.
 const DRIFT_OVER_NOISE: f32 = 9.0;
@@ -27,11 +27,17 @@ pub struct DcRemover {
     /// The channels that hold DC and their gains there, the nearest first.
     channels: Vec<(usize, f32)>,
     tone: Vec<Complex32>,
-    /// The tone's conjugate, windowed.
-    probe: Vec<Complex32>,
+    /// The tone, windowed, and the same a quarter turn on.
+    probes: [Vec<Complex32>; 2],
     framer: Framer,
     offset: Complex32,
     readings: Vec<Complex32>,
+}
+
+vectorised! {
+    fn take_away(_: S, samples: &mut [Complex32], tone: &[Complex32], phasor: Complex32) {
+        samples.iter_mut().zip(tone).for_each(|(sample, tone)| *sample -= phasor * tone);
+    }
 }
 
 fn mean(readings: &[Complex32]) -> Complex32 {
@@ -48,9 +54,10 @@ impl DcRemover {
         let mut tone = vec![Complex32::ZERO; FRAME_TICKS];
         let turns_per_tick = (grid.dc_hz - grid.middle_hz()) / TICK_HZ;
         Mixer::new(turns_per_tick).mix(&[Complex32::ONE; FRAME_TICKS], Complex64::ONE, &mut tone);
-        let probe = tone.iter().zip(hann(FRAME_TICKS)).map(|(tone, weight)| tone.conj() * weight).collect();
+        let windowed = |turn| tone.iter().zip(hann(FRAME_TICKS)).map(|(tone, weight)| tone * turn * weight).collect();
+        let probes = [Complex32::ONE, Complex32::I].map(windowed);
         let (framer, offset) = (Framer::new(grid), Complex32::ZERO);
-        let mut remover = Self { turns_per_tick, channels, tone, probe, framer, offset, readings: Vec::new() };
+        let mut remover = Self { turns_per_tick, channels, tone, probes, framer, offset, readings: Vec::new() };
         // Windowed, so that a carrier a few hertz away stays out.
         let weights = hann(first_frames.len() + 1);
         let readings = first_frames.iter().zip(0..).filter_map(|(frame, index)| remover.reading(frame, index));
@@ -65,9 +72,9 @@ impl DcRemover {
 
     fn reading(&self, frame: &Frame, index: u64) -> Option<Complex32> {
         let &(channel, gain) = self.channels.first()?;
-        let sum: Complex32 =
-            frame.channels[channel].samples().iter().zip(&self.probe).map(|(sample, probe)| sample * probe).sum();
-        Some(sum * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
+        let samples = frame.channels[channel].samples();
+        let [re, im] = self.probes.each_ref().map(|probe| dot(cast_slice(&samples), cast_slice(probe)));
+        Some(Complex32::new(re, im) * self.phasor(index).conj() / (gain * FRAME_TICKS as f32 / 2.0))
     }
 
     /// Follows the offset through a frame in which no station is on the centre. `noise` is the noise
@@ -97,7 +104,7 @@ impl DcRemover {
             // Silence, as in the zeros that fill a hole in a recording, must not be given an offset.
             let mut samples = frame.channels[channel].samples();
             if sum_of_squares(cast_slice(&samples)) / FRAME_TICKS as f32 >= SILENT * (offset * gain).norm_sqr() {
-                samples.iter_mut().zip(&self.tone).for_each(|(sample, tone)| *sample -= offset * gain * tone);
+                take_away(&mut samples, &self.tone, offset * gain);
                 self.framer.rewrite(frame, channel, &samples);
             }
         }

@@ -85,7 +85,11 @@ impl Spectrogram {
 
     /// The observed cells whose centres lie within `reach_hz`; there may be none.
     pub fn cells_around(&self, center_hz: f64, reach_hz: f64) -> Range<usize> {
-        let above = |offset_hz: f64| (((offset_hz - self.cell_hz(0)) / CELL_HZ).ceil() as usize).min(self.cell_count());
+        // Without `ceil`, which is a call into the C library on x86.
+        let above = |offset_hz: f64| {
+            let cells = (offset_hz - self.cell_hz(0)) / CELL_HZ;
+            (cells as u32 as usize + usize::from(f64::from(cells as u32) < cells)).min(self.cell_count())
+        };
         above(center_hz - reach_hz)..above(center_hz + reach_hz)
     }
 }

@@ -75,19 +75,21 @@ fn fifteen<S: Simd>(points: [Planar<S>; 15]) -> [Planar<S>; 15] {
     array_of!(|bin| columns[bin % 5][bin % 3])
 }
 
-/// Four rows of four.
+/// Sixteen points fill the registers, so they are taken and given four at a time: `read(n)` gives every fourth point
+/// from `n` on, and `write(k, ..)` takes every fourth bin from `k` on. Both must be `#[inline(always)]`.
 #[inline(always)]
-fn sixteen<S: Simd>(points: [Planar<S>; 16]) -> [Planar<S>; 16] {
-    let rows: [_; 4] = array_of!(|row| four(array_of!(|column| points[row + 4 * column])));
+pub fn sixteen<S: Simd, D: ?Sized>(
+    data: &mut D,
+    read: impl Fn(&D, usize) -> [Planar<S>; 4],
+    mut write: impl FnMut(&mut D, usize, [Planar<S>; 4]),
+) {
+    let rows = [four(read(data, 0)), four(read(data, 1)), four(read(data, 2)), four(read(data, 3))];
     let columns: [[_; 4]; 4] = array_of!(|column| array_of!(|row| rows[row][column]));
     let (once, thrice) = (SIXTEENTH, Complex32::new(-SIXTEENTH.im, -SIXTEENTH.re));
-    let columns = [
-        four(columns[0]),
-        four_turned(columns[1], -1.0, FRAC_1_SQRT_2, [once, thrice]),
-        four_by_eighths(columns[2]),
-        four_turned(columns[3], 1.0, -FRAC_1_SQRT_2, [thrice, -once]),
-    ];
-    array_of!(|bin| columns[bin % 4][bin / 4])
+    write(data, 0, four(columns[0]));
+    write(data, 1, four_turned(columns[1], -1.0, FRAC_1_SQRT_2, [once, thrice]));
+    write(data, 2, four_by_eighths(columns[2]));
+    write(data, 3, four_turned(columns[3], 1.0, -FRAC_1_SQRT_2, [thrice, -once]));
 }
 
 /// Four points with twiddles: `scale * (1 + j * slope)` for the third, and `odd` for the second and the fourth.
@@ -100,7 +102,7 @@ fn four_turned<S: Simd>([a, b, c, d]: [Planar<S>; 4], slope: f32, scale: f32, od
     joined(even, [b.plus_scaled(d, ratio), b.plus_scaled(d, -ratio)], odd[0].re)
 }
 
-/// `RADIX` is 1 to 5, 8, 15 or 16.
+/// `RADIX` is 1 to 5, 8 or 15.
 #[inline(always)]
 pub fn butterfly<S: Simd, const RADIX: usize>(points: [Planar<S>; RADIX]) -> [Planar<S>; RADIX] {
     match RADIX {
@@ -110,8 +112,7 @@ pub fn butterfly<S: Simd, const RADIX: usize>(points: [Planar<S>; RADIX]) -> [Pl
         4 => resized(four(resized(points))),
         5 => resized(five(resized(points))),
         8 => resized(eight(resized(points))),
-        15 => resized(fifteen(resized(points))),
-        _ => resized(sixteen(resized(points))),
+        _ => resized(fifteen(resized(points))),
     }
 }
 

@@ -3,7 +3,7 @@
 use num_complex::Complex32;
 use pulp::Simd;
 
-use super::butterflies::butterfly;
+use super::butterflies::{butterfly, sixteen};
 use crate::vector::{Parts, Planar, array_of, single, turned, unrolled};
 
 const LAST_RADICES: [usize; 8] = [16, 15, 8, 5, 4, 3, 2, 1];
@@ -39,9 +39,24 @@ fn combine<S: Simd, const RADIX: usize>(simd: S, pass: &Pass, points: &mut [Part
 fn finish<S: Simd, const RADIX: usize>(simd: S, points: &[Parts<S>], mut write: impl FnMut(usize, Planar<S>)) {
     for (index, block) in points.as_chunks::<RADIX>().0.iter().enumerate() {
         let bins: [_; RADIX] = butterfly(array_of!(|point| Planar::new(simd, block[point])));
-        unrolled!(BIN in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] if let Some(&bin) = bins.get(BIN) {
+        unrolled!(BIN in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14] if let Some(&bin) = bins.get(BIN) {
             write(index * RADIX + BIN, bin);
         });
+    }
+}
+
+#[inline(always)]
+fn finish_by_sixteen<S: Simd>(simd: S, points: &mut [Parts<S>], mut write: impl FnMut(usize, Planar<S>)) {
+    for (index, block) in points.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+        sixteen(
+            block,
+            #[inline(always)]
+            |block, first| array_of!(|n| Planar::new(simd, block[first + 4 * n])),
+            #[inline(always)]
+            |_, first, bins| {
+                unrolled!(N in [0 1 2 3] write(16 * index + first + 4 * N, bins[N]));
+            },
+        );
     }
 }
 
@@ -91,7 +106,7 @@ impl LanewiseFft {
             5 => finish::<S, 5>(simd, points, write),
             8 => finish::<S, 8>(simd, points, write),
             15 => finish::<S, 15>(simd, points, write),
-            _ => finish::<S, 16>(simd, points, write),
+            _ => finish_by_sixteen(simd, points, write),
         }
     }
 }

@@ -39,7 +39,10 @@ fn in_place<S: Lanes, const SQUARES: usize, const INVERSE: bool>(
             Planar::new(simd, if INVERSE { [im, re] } else { [re, im] })
         },
         #[inline(always)]
-        |rows, row, bins| rows[row] = simd.zip(if INVERSE { [bins.im, bins.re] } else { bins.parts() }),
+        |rows, row, bins| {
+            let (re, im) = (simd.crosswise(bins.re), simd.crosswise(bins.im));
+            rows[row] = simd.zip(if INVERSE { [im, re] } else { [re, im] });
+        },
     );
 }
 

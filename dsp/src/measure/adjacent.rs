@@ -44,11 +44,18 @@ additive!(Adjacent { below, above, station_energy });
 
 impl Adjacent {
     pub fn measure(band: &Band, chunk: &Chunk) -> Self {
+        let near = band.spectrogram.cells_around(chunk.center_hz, SPACING_HZ + 2.0 * THIRD_HZ);
+        let (near_power, _) = band.mean_cells(chunk.frames.clone(), near.clone());
+        let in_a_third =
+            |power: &[f32]| share(f64::from(power.iter().sum::<f32>()), power.len() as f64 * CELL_HZ) * THIRD_HZ;
         // The power that a third would hold at the density around an offset.
         let around = |offset_hz: f64, reach_hz: f64| {
             let cells = band.spectrogram.cells_around(chunk.center_hz + offset_hz, reach_hz);
-            let (power, _) = band.mean_cells(chunk.frames.clone(), cells);
-            share(f64::from(power.iter().sum::<f32>()), power.len() as f64 * CELL_HZ) * THIRD_HZ
+            if near.start <= cells.start && cells.end <= near.end {
+                in_a_third(&near_power[cells.start - near.start..cells.end - near.start])
+            } else {
+                in_a_third(&band.mean_cells(chunk.frames.clone(), cells).0)
+            }
         };
         let third = |offset_hz: f64| around(offset_hz, THIRD_HZ / 2.0);
         let noise = chunk.noise / chunk.noise_bandwidth_hz * THIRD_HZ;

@@ -70,7 +70,7 @@ fn periodogram<S: Lanes>(simd: S, framer: &mut Framer, planes: &Planes) {
             #[inline(always)]
             |_, row| windowed(simd, planes, window, row),
             #[inline(always)]
-            |powers, row, bins| store(powers, row * MOST_LANES, bins.power()),
+            |powers, row, bins| store(powers, row * MOST_LANES, simd.crosswise(bins.power())),
         );
     }
     for (row, samples) in vectors_mut::<Parts<S>, _>(&mut framer.block).iter_mut().enumerate() {
@@ -103,6 +103,12 @@ vectorised! {
         for (index, (bins, &equalizer)) in bins.iter_mut().zip(vectors(&framer.equalizer[..CHANNEL_BINS])).enumerate() {
             let gains = simd.mul_f32s(equalizer, simd.splat_f32s(gain * gain));
             *bins = simd.mul_f32s(powers[(lowest / S::F32_LANES).wrapping_add(index) % powers.len()], gains);
+        }
+    }
+
+    fn part(simd: S, samples: &[Complex32], planes: &mut Planes) {
+        for ((re, im), &pair) in vectors_mut(&mut planes.re).iter_mut().zip(vectors_mut(&mut planes.im)).zip(vectors(samples)) {
+            [*re, *im] = simd.unzip(pair);
         }
     }
 
@@ -153,7 +159,7 @@ impl Framer {
     /// Gives one channel of a frame other samples.
     pub fn rewrite(&mut self, frame: &mut Frame, channel: usize, samples: &[Complex32; FRAME_TICKS]) {
         let mut planes = Planes::zeroed();
-        (planes.re, planes.im) = (samples.map(|sample| sample.re), samples.map(|sample| sample.im));
+        part(samples, &mut planes);
         write(self, &planes, 1.0, frame, channel);
         let Powers { bins, cells, pedestal } = &mut frame.powers;
         let cells = &mut cells[channel * CHANNEL_CELLS..][..CHANNEL_CELLS];

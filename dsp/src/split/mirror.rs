@@ -8,10 +8,11 @@ use std::ops::{Range, RangeInclusive};
 use num_complex::Complex32;
 
 use super::decode::decode;
+use super::pool::{Lent, Pool};
 use crate::fft::Fft;
 use crate::fir::hann;
 use crate::grid::FRAME_S;
-use crate::vector::{single, turned};
+use crate::vector::{Aligned, multiply, single, turned, zeroed};
 use crate::{Config, Samples};
 
 /// Narrow enough to keep neighbouring channels apart.
@@ -26,7 +27,9 @@ pub struct Glance {
     /// From the first sample.
     pub time_s: f64,
     /// Each bin, and the one opposite it. A signal's bins add up to its power.
-    pub pairs: Vec<[Complex32; 2]>,
+    pub pairs: Lent<[Complex32; 2]>,
+    /// What the product of a pair must be multiplied by, to have the phase that it would at the first sample.
+    pub turn: Complex32,
 }
 
 /// Which bins a [`Glance`] holds.
@@ -74,7 +77,8 @@ pub struct Glancer {
     window: Vec<Complex32>,
     turns_per_sample: f64,
     rate_hz: f64,
-    gathered: Vec<Complex32>,
+    gathered: Aligned<Complex32>,
+    pool: Pool<[Complex32; 2]>,
     filled: usize,
     samples: u64,
     glances: u64,
@@ -91,7 +95,8 @@ impl Glancer {
             window: weights.into_iter().enumerate().map(shifted).collect(),
             turns_per_sample,
             rate_hz: config.sample_rate_hz,
-            gathered: vec![Complex32::ZERO; axis.length],
+            gathered: zeroed(axis.length),
+            pool: Pool::default(),
             filled: 0,
             samples: 0,
             glances: 0,
@@ -128,12 +133,12 @@ impl Glancer {
 
     fn transform(&mut self) -> Glance {
         let first = self.first_sample() as f64;
-        self.gathered.iter_mut().zip(&self.window).for_each(|(sample, weight)| *sample *= weight);
+        multiply(&mut self.gathered, &self.window);
         self.fft.run(&mut self.gathered);
-        let phasor = single(turned((self.turns_per_sample * first).fract()));
         // The length is a power of two.
-        let bin = |index: i64| self.gathered[index as usize & (self.axis.length - 1)] * phasor;
-        let pairs = self.axis.bins.clone().map(|index| [bin(index), bin(-index)]).collect();
-        Glance { time_s: first / self.rate_hz, pairs }
+        let bin = |index: i64| self.gathered[index as usize & (self.axis.length - 1)];
+        let mut pairs = self.pool.lend(self.axis.bins.clone().count());
+        pairs.iter_mut().zip(self.axis.bins.clone()).for_each(|(pair, index)| *pair = [bin(index), bin(-index)]);
+        Glance { time_s: first / self.rate_hz, pairs, turn: single(turned(2.0 * self.turns_per_sample * first)) }
     }
 }

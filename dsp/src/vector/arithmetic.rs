@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex32;
 use pulp::Simd;
 
-use super::{Bundle, Lanes, Parts, array_of, load, store, vectorised, vectors, vectors_mut};
+use super::{Bundle, Lanes, MOST_LANES, Parts, array_of, load, store, vectorised, vectors, vectors_mut};
 
 /// Vectors in flight at once, which hides the latency of each.
 pub const IN_FLIGHT: usize = 4;
@@ -100,15 +100,15 @@ vectorised! {
     pub fn strongest(simd: S, powers: &[f32]) -> usize {
         let [a, b, c, d] = fold!(simd, powers, |peak, value| simd.max_f32s(peak, value));
         let peak = simd.reduce_max_f32s(simd.max_f32s(simd.max_f32s(a, b), simd.max_f32s(c, d)));
-        let mut first = 0;
-        for &vector in vectors(powers) {
-            let lane = simd.first_true_m32s(simd.equal_f32s(vector, simd.splat_f32s(peak)));
-            if lane < S::F32_LANES {
-                return first + lane;
-            }
-            first += S::F32_LANES;
-        }
+        // All of a run are looked at together, and only then one by one.
+        let holds_it = |run: &[f32; MOST_LANES]| run.iter().fold(false, |holds, &power| holds | (power == peak));
+        let runs = powers.as_chunks().0;
+        let first = MOST_LANES * runs.iter().position(holds_it).unwrap_or(runs.len());
         powers[first..].iter().position(|&power| power == peak).map_or(0, |lane| first + lane)
+    }
+
+    pub fn multiply(_: S, samples: &mut [Complex32], factors: &[Complex32]) {
+        samples.iter_mut().zip(factors).for_each(|(sample, factor)| *sample *= factor);
     }
 
     pub fn powers(_: S, samples: &[Complex32], output: &mut [f32]) {

@@ -7,6 +7,7 @@ use super::array_of;
 
 /// Floats in the widest vector.
 pub const MOST_LANES: usize = 16;
+const WIDEST_ONLY: &str = "this is asked only of the widest vectors";
 
 /// Each lane takes the value at some place in two vectors, laid end to end.
 #[inline(always)]
@@ -50,6 +51,24 @@ pub trait Lanes: Simd {
             }
         }
         square
+    }
+
+    /// Transposes the four by four values in each quarter of four vectors of sixteen lanes.
+    #[inline(always)]
+    fn within_quarters(self, _: [Self::f32s; 4]) -> [Self::f32s; 4] {
+        unreachable!("{WIDEST_ONLY}")
+    }
+
+    /// Transposes their four by four quarters.
+    #[inline(always)]
+    fn across_quarters(self, _: [Self::f32s; 4]) -> [Self::f32s; 4] {
+        unreachable!("{WIDEST_ONLY}")
+    }
+
+    /// Transposes the four by four values of one.
+    #[inline(always)]
+    fn crosswise(self, _: Self::f32s) -> Self::f32s {
+        unreachable!("{WIDEST_ONLY}")
     }
 }
 
@@ -115,25 +134,52 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn transposed(self, square: [f32x16; MOST_LANES]) -> [f32x16; MOST_LANES] {
-            let (avx, mut rows): (_, [__m512; 16]) = (self.avx512f, cast(square));
-            unrolled!(N in [0 2 4 6 8 10 12 14] {
-                let (a, b) = (rows[N], rows[N + 1]);
-                (rows[N], rows[N + 1]) = (avx._mm512_unpacklo_ps(a, b), avx._mm512_unpackhi_ps(a, b));
-            });
+        fn transposed(self, mut square: [f32x16; MOST_LANES]) -> [f32x16; MOST_LANES] {
             unrolled!(N in [0 4 8 12] {
-                let [a, b, c, d] = [rows[N], rows[N + 1], rows[N + 2], rows[N + 3]];
-                (rows[N], rows[N + 1]) = (avx._mm512_shuffle_ps::<LOWER>(a, c), avx._mm512_shuffle_ps::<UPPER>(a, c));
-                (rows[N + 2], rows[N + 3]) = (avx._mm512_shuffle_ps::<LOWER>(b, d), avx._mm512_shuffle_ps::<UPPER>(b, d));
+                [square[N], square[N + 1], square[N + 2], square[N + 3]] = self.within_quarters(array_of!(|row| square[N + row]));
             });
-            // Twice over, the even quarters of two vectors go into one and the odd quarters into the other.
-            unrolled!(APART in [4 8] unrolled!(PAIR in [0 1 2 3 4 5 6 7] {
-                let first = PAIR / APART * APART + PAIR;
-                let (a, b) = (rows[first], rows[first + APART]);
-                rows[first] = avx._mm512_shuffle_f32x4::<EVEN>(a, b);
-                rows[first + APART] = avx._mm512_shuffle_f32x4::<ODD>(a, b);
-            }));
+            unrolled!(N in [0 1 2 3] {
+                [square[N], square[N + 4], square[N + 8], square[N + 12]] = self.across_quarters(array_of!(|row| square[N + 4 * row]));
+            });
+            square
+        }
+
+        #[inline(always)]
+        fn within_quarters(self, four: [f32x16; 4]) -> [f32x16; 4] {
+            let (avx, [a, b, c, d]): (_, [__m512; 4]) = (self.avx512f, cast(four));
+            let (a, b, c, d) = (
+                avx._mm512_unpacklo_ps(a, b),
+                avx._mm512_unpackhi_ps(a, b),
+                avx._mm512_unpacklo_ps(c, d),
+                avx._mm512_unpackhi_ps(c, d),
+            );
+            cast([
+                avx._mm512_shuffle_ps::<LOWER>(a, c),
+                avx._mm512_shuffle_ps::<UPPER>(a, c),
+                avx._mm512_shuffle_ps::<LOWER>(b, d),
+                avx._mm512_shuffle_ps::<UPPER>(b, d),
+            ])
+        }
+
+        #[inline(always)]
+        fn across_quarters(self, four: [f32x16; 4]) -> [f32x16; 4] {
+            let (avx, mut rows): (_, [__m512; 4]) = (self.avx512f, cast(four));
+            // Twice over, the even quarters of two vectors go into one and the odd quarters into another.
+            for _ in 0..2 {
+                let [a, b, c, d] = rows;
+                rows = [
+                    avx._mm512_shuffle_f32x4::<EVEN>(a, b),
+                    avx._mm512_shuffle_f32x4::<EVEN>(c, d),
+                    avx._mm512_shuffle_f32x4::<ODD>(a, b),
+                    avx._mm512_shuffle_f32x4::<ODD>(c, d),
+                ];
+            }
             cast(rows)
+        }
+
+        #[inline(always)]
+        fn crosswise(self, vector: f32x16) -> f32x16 {
+            picked(self, [vector; 2], [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15])
         }
     }
 
