@@ -1,7 +1,7 @@
 //! The polyphase FFT bank.
 //!
-//! For each tick, `TAPS` rows of one sample a branch are weighted by the prototype filter and
-//! added, and an FFT across the branches gives every channel at once. The window is centred on the
+//! For each tick, a window of samples is weighted by the prototype filter and folded on to the
+//! branches, and an FFT across the branches gives every channel at once. The window is centred on the
 //! tick, so there is no delay to correct; output lags by half a window. Each lane of a vector is one tick.
 
 use std::sync::LazyLock;
@@ -15,27 +15,27 @@ use crate::fir;
 use crate::grid::{FRAME_TICKS, SPACING_HZ, hop};
 use crate::vector::{Lanes, Parts, Planar, array_of, single, store, turned, unrolled, vectorised, vectors_mut};
 
-/// The fewest taps a branch that are flat to 4 kHz and 85 dB down at 10 kHz.
-const TAPS: usize = 8;
 /// The branches are taken in sets of eight, evenly spaced, which the FFT's first pass combines. Five samples of each
 /// tick go to a set.
 const SET: usize = 8;
 const SET_SAMPLES: usize = hop(SET);
-/// The ticks that a window touches.
-const WINDOW_TICKS: usize = (TAPS * SET).div_ceil(SET_SAMPLES);
-const CUTOFF_HZ: f64 = 6_550.0;
-const STOP_DB: f64 = 86.0;
+/// The filter is as short as its stopband allows. Its passband droops, which whoever reads a channel undoes.
+const WINDOW_TICKS: usize = 10;
+const SET_TAPS: usize = WINDOW_TICKS * SET_SAMPLES;
+const CUTOFF_HZ: f64 = 5_500.0;
+const STOP_DB: f64 = 88.0;
 
 fn prototype(branches: usize) -> Vec<f64> {
-    let mut taps = fir::low_pass(TAPS * branches / 2, CUTOFF_HZ / SPACING_HZ / branches as f64, STOP_DB);
-    // The rows have no room for the last tap, and without it the first would spoil the symmetry.
-    (taps[0], taps[TAPS * branches]) = (0.0, 0.0);
+    let length = WINDOW_TICKS * hop(branches);
+    let mut taps = fir::low_pass(length / 2, CUTOFF_HZ / SPACING_HZ / branches as f64, STOP_DB);
+    // The window has no room for the last tap, and without it the first would spoil the symmetry.
+    (taps[0], taps[length]) = (0.0, 0.0);
     taps
 }
 
 /// A channel's gain at a distance from its centre. It does not depend on the number of branches.
 pub fn channel_gain(offset_hz: f64) -> f64 {
-    const BRANCHES: usize = 16;
+    const BRANCHES: usize = 32;
     static TAPS: LazyLock<Vec<f64>> = LazyLock::new(|| prototype(BRANCHES));
     fir::response(&TAPS, offset_hz / SPACING_HZ / BRANCHES as f64)
 }
@@ -43,7 +43,7 @@ pub fn channel_gain(offset_hz: f64) -> f64 {
 /// What one set of branches is weighted with, and the twiddles after its butterfly.
 struct Set {
     /// For I and for Q. With one table for both, the compiler would run out of registers to keep it in.
-    taps: [[f32; TAPS * SET]; 2],
+    taps: [[f32; SET_TAPS]; 2],
     twiddles: [Complex32; SET],
 }
 
@@ -67,15 +67,15 @@ fn weigh<S: Lanes>(
     part: usize,
 ) -> [S::f32s; SET] {
     let mut sums = [simd.splat_f32s(-0.0); SET];
-    unrolled!(SAMPLE in [0 1 2 3 4] unrolled!(TICK in [0 1 2 3 4 5 6 7 8 9 10 11 12] {
+    unrolled!(SAMPLE in [0 1 2 3 4] unrolled!(TICK in [0 1 2 3 4 5 6 7 8 9] {
         let (tap, block) = (SAMPLE + SET_SAMPLES * TICK, TICK / S::F32_LANES);
-        if let Some(&weight) = set.taps[part].get(tap) {
-            let mut samples = blocks[block][places[SAMPLE]][part];
-            if !TICK.is_multiple_of(S::F32_LANES) {
-                samples = simd.slid::<{ TICK as i32 }>([samples, blocks[block + 1][places[SAMPLE]][part]]);
-            }
-            sums[tap % SET] = simd.mul_add_e_f32s(samples, simd.splat_f32s(weight), sums[tap % SET]);
+        let mut samples = blocks[block][places[SAMPLE]][part];
+        if !TICK.is_multiple_of(S::F32_LANES) {
+            samples = simd.slid::<{ TICK as i32 }>([samples, blocks[block + 1][places[SAMPLE]][part]]);
         }
+        // Branch 0 has the middle of the window.
+        let sum = &mut sums[(tap + SET - SET_TAPS / 2 % SET) % SET];
+        *sum = simd.mul_add_e_f32s(samples, simd.splat_f32s(set.taps[part][tap]), *sum);
     }));
     sums
 }
@@ -131,7 +131,7 @@ impl Channelizer {
 
     /// The samples that must come before the first tick's time, so that its window is centred on that.
     pub fn lead_in(&self) -> usize {
-        TAPS * self.channels.len() / 2
+        SET_TAPS / 2 * self.sets.len()
     }
 
     /// Goes on by a run of ticks, if `rows` are clean as far as it needs. Gives the frame that this completes.
@@ -201,19 +201,19 @@ mod tests {
     }
 
     #[test]
-    fn is_flat_to_4_khz_and_80_db_down_from_the_neighbour_on() {
+    fn has_the_gain_that_it_states_and_keeps_aliases_78_db_under_that() {
         let branches = 48;
         let gain_db = |offset_hz: i32| {
             let turns = (200e3 + f64::from(offset_hz)) / (branches as f64 * SPACING_HZ);
             let tone: Vec<_> = (0..branches * 200).map(|n| single(turned(turns * n as f64))).collect();
             decibels(channel_of(branches, &tone, 20)[100].norm_sqr().into())
         };
-        for offset_hz in (-4_000..=4_000).step_by(250) {
-            assert!(gain_db(offset_hz).abs() < 0.1, "{} dB at {offset_hz} Hz", gain_db(offset_hz));
+        for offset_hz in (-6_000..=6_000).step_by(125) {
+            let wanted_db = gain_db(offset_hz);
+            assert!((wanted_db - decibels(channel_gain(offset_hz.into()).powi(2))).abs() < 0.01, "{offset_hz} Hz");
+            for alias_hz in [-32_000, -16_000, 16_000, 48_000].map(|apart_hz| offset_hz + apart_hz) {
+                assert!(gain_db(alias_hz) < wanted_db - 78.0, "{} dB at {alias_hz} Hz", gain_db(alias_hz) - wanted_db);
+            }
         }
-        for offset_hz in (10_000..60_000).step_by(230).flat_map(|hz| [hz, -hz]) {
-            assert!(gain_db(offset_hz) < -80.0, "{} dB at {offset_hz} Hz", gain_db(offset_hz));
-        }
-        assert!((gain_db(5_900) - decibels(channel_gain(5_900.0).powi(2))).abs() < 0.01);
     }
 }

@@ -38,7 +38,8 @@ struct TickLanes {
 /// Fills `shifted` with the samples that a vector of ticks reads.
 #[inline(always)]
 fn gather<S: Lanes, P: Part>(simd: S, lanes: &TickLanes, parts: &[P], shifted: &mut [Parts<S>]) {
-    let (tile_parts, stride) = (S::F32_LANES * P::IN_WORD, 2 * lanes.period);
+    // That the period is small spares a check of each load.
+    let (tile_parts, stride) = (S::F32_LANES * P::IN_WORD, 2 * usize::from(lanes.period as u16));
     // With no vector instructions, a sample of floats is two "vectors".
     let (tiles, samples) = (2usize.div_ceil(tile_parts), tile_parts.div_ceil(2));
     let steps = shifted.chunks_exact_mut(samples).zip(lanes.sample_phasors.chunks_exact(samples));

@@ -43,8 +43,8 @@ const SILENCE: Samples<'_> = Samples::F32(&[Complex32::ZERO; 128]);
 /// Splits an input into channels 10 kHz apart.
 ///
 /// The observed range is shifted and resampled to a multiple of 10 kHz, ignition pulses are
-/// blanked, and a polyphase FFT bank makes the channels: flat within 0.1 dB to ±4 kHz, and over
-/// 80 dB down from the neighbour's centre on. Filter delays are taken out of the time axis; a frame
+/// blanked, and a polyphase FFT bank makes the channels: over 80 dB down from the neighbour's
+/// centre on, and flat within 0.1 dB as a [`Tuner`](crate::Tuner) reads them. Filter delays are taken out of the time axis; a frame
 /// comes out a few milliseconds after its last sample went in.
 pub struct Splitter {
     /// `None` if the commutator can take the input as it is.
