@@ -158,6 +158,9 @@ impl Run<'_> {
             Ok(pipeline) => pipeline,
             Err(error) => return Ok(Opened::Refused(error, Some(Box::new(input)))),
         };
+        if recording.is_file() {
+            pipeline.let_input_wait();
+        }
         self.station()?;
         let in_a_lane = self.lanes_are_usable();
         let station = self.station()?;

@@ -1,4 +1,4 @@
-//! The second thread: analyses frames, judges what was found, and feeds the sinks.
+//! The second half: analyses frames, judges what was found, and feeds the sinks.
 
 use anyhow::Result;
 use cbmon_dsp::{Analyzer, Emission, Frame, Observation};

@@ -1,22 +1,20 @@
-//! The first thread: reads the source and splits it into frames.
+//! The first half: reads the source and splits it into frames.
 
 use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
 use cbmon_dsp::{Config, ConfigError, Frame, Samples, Splitter};
-use crossbeam_channel::{Receiver, Sender};
+use crossbeam_channel::Receiver;
 
 use super::Remote;
 use crate::event::Gap;
 use crate::rules::Judge;
 use crate::source::{Control, Input, InputInfo, InputKind, Source, Tuning};
 
-/// Waking the other thread costs as much as a frame does, so frames that come faster than anyone
-/// could watch them are sent several at a time.
-const BATCH_FRAMES: usize = 12;
+/// Frames wait no longer for their batch to fill.
 const BATCH_TIME: Duration = Duration::from_millis(5);
 
-/// What the first thread tells the second. A stretch is input with no gap or retune in it.
+/// What the intake tells the analysis. A stretch is input with no gap or retune in it.
 pub enum Message {
     StretchBegins(Config, Box<Tuning>),
     Frames(Vec<Frame>),
@@ -60,8 +58,10 @@ enum Stretch {
     Elsewhere,
 }
 
-pub struct Intake {
-    messages: Sender<Message>,
+pub struct Intake<Post> {
+    /// Hands a message on, and says whether anybody still listens.
+    post: Post,
+    batch_frames: usize,
     judge: Judge,
     tuning: Tuning,
     stretch: Stretch,
@@ -73,10 +73,11 @@ pub struct Intake {
     unheard: bool,
 }
 
-impl Intake {
-    pub fn new(info: &InputInfo, judge: &Judge, messages: Sender<Message>) -> Self {
+impl<Post: FnMut(Message) -> bool> Intake<Post> {
+    pub fn new(info: &InputInfo, judge: &Judge, batch_frames: usize, post: Post) -> Self {
         Self {
-            messages,
+            post,
+            batch_frames,
             judge: judge.clone(),
             tuning: info.tuning.clone(),
             stretch: Stretch::None,
@@ -149,7 +150,7 @@ impl Intake {
         self.stretch_samples += samples.len() as u64;
         if let Stretch::Running(splitter) = &mut self.stretch {
             splitter.push(samples, |frame| self.batch.push(frame));
-            if self.batch.len() >= BATCH_FRAMES || self.sent_at.elapsed() >= BATCH_TIME {
+            if self.batch.len() >= self.batch_frames || self.sent_at.elapsed() >= BATCH_TIME {
                 self.send_batch();
             }
         }
@@ -187,13 +188,13 @@ impl Intake {
 
     fn send_batch(&mut self) {
         if !self.batch.is_empty() {
-            self.unheard |= self.messages.send(Message::Frames(std::mem::take(&mut self.batch))).is_err();
+            self.unheard = self.unheard || !(self.post)(Message::Frames(std::mem::take(&mut self.batch)));
             self.sent_at = Instant::now();
         }
     }
 
     fn send(&mut self, message: Message) {
         self.send_batch();
-        self.unheard |= self.messages.send(message).is_err();
+        self.unheard = self.unheard || !(self.post)(message);
     }
 }

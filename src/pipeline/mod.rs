@@ -1,5 +1,5 @@
-//! One pipeline for the demo, recordings and radios: a thread that reads and splits the input, and
-//! one that analyses, judges and feeds the sinks.
+//! One pipeline for the demo, recordings and radios: an intake that reads and splits the input, and
+//! an analysis that judges it and feeds the sinks.
 
 mod analysis;
 mod intake;
@@ -24,8 +24,12 @@ use crate::gps::Gps;
 use crate::rules::{Account, Judge};
 use crate::source::{Control, Source};
 use crate::transmitters::Roster;
+use intake::Intake;
 use tracer::Tracer;
 
+/// Waking the other thread costs as much as a frame does, so frames that come faster than anyone
+/// could watch them are sent several at a time.
+const BATCH_FRAMES: usize = 12;
 /// Batches of frames in flight. Few, so that they are still in the cache when they are analysed.
 const BATCHES_IN_FLIGHT: usize = 2;
 const CONTROLS_IN_FLIGHT: usize = 64;
@@ -67,6 +71,7 @@ pub struct Pipeline {
     tracer: Tracer,
     remote: Remote,
     controls: Receiver<Control>,
+    input_can_wait: bool,
 }
 
 impl Pipeline {
@@ -82,6 +87,7 @@ impl Pipeline {
             tracer: Tracer::default(),
             remote: Remote { stop, controls: sender },
             controls,
+            input_can_wait: false,
         })
     }
 
@@ -100,26 +106,41 @@ impl Pipeline {
         self.tracer.roster = Some(roster_for(self.source.info().tuning.device));
     }
 
+    /// Says that nothing is lost while the input is not read, as with a file. The intake then needs no thread of its
+    /// own, and frames are analysed while they are still in the cache, which takes less processor time.
+    pub fn let_input_wait(&mut self) {
+        self.input_can_wait = true;
+    }
+
     pub fn remote(&self) -> Remote {
         self.remote.clone()
     }
 
     /// Runs until the input ends or the run is stopped.
     pub fn run(self) -> anyhow::Result<Summary> {
-        let Self { source, judge, sinks, tracer, remote, controls } = self;
+        let Self { source, judge, sinks, tracer, remote, controls, input_can_wait } = self;
         keep_the_heap();
         let info = source.info();
-        let (sender, messages) = bounded(BATCHES_IN_FLIGHT);
-        let intake = intake::Intake::new(&info, &judge, sender);
-        let mut analysis = analysis::Analysis::start(info, judge, sinks, tracer)?;
+        let mut analysis = analysis::Analysis::start(info.clone(), judge.clone(), sinks, tracer)?;
         analysis.twin = source.twin();
-        std::thread::scope(|scope| {
-            let reader = scope.spawn(|| intake.run(source, &remote, &controls));
-            // Dropping `messages` on a failure is what ends the reader.
-            let analysed = messages.into_iter().try_for_each(|message| analysis.take(message));
-            let read = reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            let summary = analysis.finish();
-            analysed.and(read).and(summary)
-        })
+        let mut analysed = Ok(());
+        let read = if input_can_wait {
+            let post = |message| {
+                analysed = analysis.take(message);
+                analysed.is_ok()
+            };
+            Intake::new(&info, &judge, 1, post).run(source, &remote, &controls)
+        } else {
+            let (sender, messages) = bounded(BATCHES_IN_FLIGHT);
+            let intake = Intake::new(&info, &judge, BATCH_FRAMES, move |message| sender.send(message).is_ok());
+            std::thread::scope(|scope| {
+                let reader = scope.spawn(|| intake.run(source, &remote, &controls));
+                // Dropping `messages` on a failure is what ends the reader.
+                analysed = messages.into_iter().try_for_each(|message| analysis.take(message));
+                reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        };
+        let summary = analysis.finish();
+        analysed.and(read).and(summary)
     }
 }

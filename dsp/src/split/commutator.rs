@@ -25,8 +25,9 @@ pub struct Commutator {
 }
 
 struct TickLanes {
-    /// The input's samples in a tick.
+    /// The input's samples in a tick, and those that a tick needs.
     period: usize,
+    width: usize,
     /// The shift is made in two steps: by a phasor for each sample that a tick reads, and then one for each tick.
     sample_phasors: Vec<Complex32>,
     tick_phasors: [Aligned<f32>; 2],
@@ -38,23 +39,26 @@ struct TickLanes {
 /// Fills `shifted` with the samples that a vector of ticks reads.
 #[inline(always)]
 fn gather<S: Lanes, P: Part>(simd: S, lanes: &TickLanes, parts: &[P], shifted: &mut [Parts<S>]) {
-    // That the period is small spares a check of each load.
+    // Knowing that the stride is small, the compiler checks the loads of a tile together.
     let (tile_parts, stride) = (S::F32_LANES * P::IN_WORD, 2 * usize::from(lanes.period as u16));
     // With no vector instructions, a sample of floats is two "vectors".
     let (tiles, samples) = (2usize.div_ceil(tile_parts), tile_parts.div_ceil(2));
-    let steps = shifted.chunks_exact_mut(samples).zip(lanes.sample_phasors.chunks_exact(samples));
-    for (step, (shifted, phasors)) in steps.enumerate() {
-        let parts = &parts[2 * step * samples..][..(S::F32_LANES - 1) * stride + 2 * samples];
+    for first in (0..lanes.width).step_by(samples) {
+        let (shifted, phasors) = (&mut shifted[first..][..samples], &lanes.sample_phasors[first..][..samples]);
+        let parts = &parts[2 * first..][..(S::F32_LANES - 1) * stride + 2 * samples];
         let mut square = [simd.splat_f32s(0.0); MOST_LANES];
         for (lane, vector) in square[..S::F32_LANES * tiles].iter_mut().enumerate() {
             let bytes = bytemuck::cast_slice(&parts[lane / tiles * stride + lane % tiles..][..tile_parts]);
             *vector = bytemuck::pod_read_unaligned(bytes);
         }
         let words = simd.transposed(square);
-        unrolled!(SAMPLE in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31] if SAMPLE < samples {
-            let re = P::of_words(simd, words[2 * SAMPLE / P::IN_WORD % MOST_LANES], 2 * SAMPLE % P::IN_WORD);
-            let im = P::of_words(simd, words[(2 * SAMPLE + 1) / P::IN_WORD % MOST_LANES], (2 * SAMPLE + 1) % P::IN_WORD);
-            shifted[SAMPLE] = (Planar::new(simd, [re, im]) * Planar::splat(simd, phasors[SAMPLE])).parts();
+        unrolled!(EIGHT in [0 8 16 24] if EIGHT < samples && first + EIGHT < lanes.width {
+            unrolled!(MORE in [0 1 2 3 4 5 6 7] if MORE < samples {
+                let (sample, word) = (EIGHT + MORE, |part: usize| words[part / P::IN_WORD % MOST_LANES]);
+                let re = P::of_words(simd, word(2 * sample), 2 * sample % P::IN_WORD);
+                let im = P::of_words(simd, word(2 * sample + 1), (2 * sample + 1) % P::IN_WORD);
+                shifted[sample] = (Planar::new(simd, [re, im]) * Planar::splat(simd, phasors[sample])).parts();
+            });
         });
     }
 }
@@ -101,18 +105,20 @@ impl Commutator {
         let (period, polyphase) = (fraction.map_or(hop, |by| by.down), fraction.map(|by| Polyphase::new(by, lead)));
         let inputs =
             polyphase.as_ref().map_or(-(lead as i64)..hop as i64 - lead as i64, |filter| filter.inputs.clone());
-        let width = ((inputs.end - inputs.start) as usize).max(period).next_multiple_of(MOST_TILE);
+        let width = ((inputs.end - inputs.start) as usize).max(period);
+        let read = width.next_multiple_of(MOST_TILE);
         let phasor = |samples: i64| turned(-shift * samples as f64);
         let of_ticks = (0..RUN_TICKS).map(|tick| single(phasor((tick * period) as i64)));
         let lanes = TickLanes {
             period,
-            sample_phasors: (inputs.start..).take(width).map(phasor).map(single).collect(),
+            width,
+            sample_phasors: (inputs.start..).take(read).map(phasor).map(single).collect(),
             tick_phasors: [aligned(of_ticks.clone().map(|it| it.re)), aligned(of_ticks.map(|it| it.im))],
             run_phasor: Complex64::ONE,
             run_step: phasor((RUN_TICKS * period) as i64),
             polyphase,
         };
-        let gathered = vec![Complex32::ZERO; (RUN_TICKS - 1) * period + width];
+        let gathered = vec![Complex32::ZERO; (RUN_TICKS - 1) * period + read];
         Self { lanes, gathered, held: inputs.start.unsigned_abs() as usize }
     }
 

@@ -155,6 +155,10 @@ fn crowds_the_limits(values: &[f32]) -> bool {
 /// Noise thins out toward the limits, and a carrier or clipping crowds there.
 fn is_evenly_spread(values: &[f32]) -> bool {
     const CLASSES: usize = 16;
+    // Nearly all real samples end here, with too few values far from zero.
+    if values.iter().filter(|value| value.abs() >= 0.75).count() < values.len() / 8 {
+        return false;
+    }
     let mut counts = [0; CLASSES];
     values.iter().for_each(|value| counts[(((value + 1.0) / 2.0 * CLASSES as f32) as usize).min(CLASSES - 1)] += 1);
     counts.iter().all(|count: &usize| (count * CLASSES).abs_diff(values.len()) < values.len() / 5)

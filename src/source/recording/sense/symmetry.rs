@@ -91,6 +91,8 @@ impl Pair {
 pub struct Symmetry {
     fft: Arc<dyn Fft<f32>>,
     window: Vec<f32>,
+    /// For each pair: the amplitude of the image that a skew of one sample gives it, and the turn in that sample.
+    skews: Vec<(f32, Complex32)>,
     rate_hz: f64,
     /// Samples until the next spectrum.
     wait: usize,
@@ -106,11 +108,16 @@ pub struct Symmetry {
 impl Symmetry {
     pub fn new(rate_hz: f64) -> Self {
         let length = ((rate_hz / WIDEST_BIN_HZ) as usize).next_power_of_two().clamp(64, 8192);
+        let skew = |index: usize| {
+            let angle = std::f32::consts::TAU * index as f32 / length as f32;
+            ((angle / 2.0).tan().min(1.0 / (angle / 2.0).tan()), Complex32::cis(angle))
+        };
         Self {
             fft: FftPlanner::new().plan_fft_forward(length),
             window: (0..length)
                 .map(|index| 1.0 - (std::f32::consts::TAU * index as f32 / length as f32).cos())
                 .collect(),
+            skews: (0..length / 2).map(skew).collect(),
             rate_hz,
             wait: 0,
             spectra: 0,
@@ -187,12 +194,11 @@ impl Symmetry {
     fn is_skewed(&mut self, bins: &[Complex32], strong: &[usize], least: f32) -> bool {
         let votes = strong.iter().filter_map(|&index| {
             let (above, below) = (bins[index], bins[bins.len() - index].conj());
-            let angle = std::f32::consts::TAU * index as f32 / bins.len() as f32;
-            let expected = (angle / 2.0).tan().min(1.0 / (angle / 2.0).tan());
+            let (expected, turn) = self.skews[index];
             let would_show = above.norm_sqr().max(below.norm_sqr()) * expected.powi(2) > least;
             (expected > USUAL_IMAGE && would_show).then(|| {
-                [angle, -angle].map(|angle| {
-                    let (i, q) = ((above + below) / 2.0, (above - below) / 2.0 * Complex32::cis(angle));
+                [turn, turn.conj()].map(|turn| {
+                    let (i, q) = ((above + below) / 2.0, (above - below) / 2.0 * turn);
                     CURED * (i + q).norm_sqr().min((i - q).norm_sqr()) < above.norm_sqr().min(below.norm_sqr())
                 })
             })
