@@ -2,14 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
-use num_complex::Complex64;
-
 fn bessel_i0(x: f64) -> f64 {
     let terms = (1..50).scan(1.0, |term, k| {
         *term *= (x / (2.0 * f64::from(k))).powi(2);
         Some(*term)
     });
-    1.0 + terms.sum::<f64>()
+    1.0 + terms.take_while(|&term| term > 1e-12).sum::<f64>()
 }
 
 /// The taps on each side of the centre that a transition band needs, given in cycles a sample.
@@ -30,12 +28,13 @@ pub fn low_pass(half: usize, cutoff: f64, stop_db: f64) -> Vec<f64> {
     taps.iter().map(|tap| tap / gain).collect()
 }
 
-/// The gain of symmetric taps at `frequency` cycles a sample.
+/// The gain of an odd number of symmetric taps at `frequency` cycles a sample: a sum of cosines, by Clenshaw's recurrence.
 pub fn response(taps: &[f64], frequency: f64) -> f64 {
-    let centre = (taps.len() - 1) as f64 / 2.0;
-    let step = Complex64::cis(TAU * frequency);
-    let phasors = std::iter::successors(Some(Complex64::cis(-TAU * frequency * centre)), |phasor| Some(phasor * step));
-    taps.iter().zip(phasors).map(|(tap, phasor)| tap * phasor.re).sum()
+    let (middle, cosine) = (taps.len() / 2, (TAU * frequency).cos());
+    let (last, before) = taps[..middle]
+        .iter()
+        .fold((0.0, 0.0), |(last, before), tap| (2.0 * cosine * last + (2.0 * tap - before), last));
+    taps[middle] + cosine * last - before
 }
 
 /// The periodic Hann window.

@@ -5,7 +5,6 @@
 //! the next: the phase follows from the tick alone.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use num_complex::Complex32;
 
@@ -69,15 +68,12 @@ impl Tuner {
     }
 
     fn new(samples_per_tick: usize) -> Self {
-        static EQUALIZER: LazyLock<Vec<[f32; 2]>> = LazyLock::new(|| {
-            let correction = |bin: i64| (1.0 / channel_gain(bin as f64 * BIN_HZ) / BLOCK_TICKS as f64) as f32;
-            (-CLEAN_BINS..=CLEAN_BINS).map(|bin| [correction(bin); 2]).collect()
-        });
+        let correction = |bin: i64| (1.0 / channel_gain(bin as f64 * BIN_HZ) / BLOCK_TICKS as f64) as f32;
         Self {
             samples_per_tick,
             forward: Fft::forward(BLOCK_TICKS),
             inverse: Fft::inverse(BLOCK_TICKS * samples_per_tick),
-            equalizer: EQUALIZER.clone(),
+            equalizer: (-CLEAN_BINS..=CLEAN_BINS).map(|bin| [correction(bin); 2]).collect(),
             skirt: (0..=SKIRT_BINS).map(|bin| smooth_step(bin as f64 / SKIRT_BINS as f64) as f32).collect(),
             channel: zeroed(BLOCK_TICKS),
             block: zeroed(BLOCK_TICKS * samples_per_tick),

@@ -88,15 +88,19 @@ impl Chunk {
         if wide {
             samples = narrowed(&samples);
         }
-        let excess = peak(cast_slice(&samples)) / LARGEST_PART;
-        if excess > 1.0 {
-            samples.iter_mut().for_each(|sample| *sample /= excess);
-            noise *= f64::from(excess).powi(2);
-        }
         let mut sample_powers = vec![0.0; samples.len()];
-        powers(&samples, &mut sample_powers);
+        let mut energy = |samples: &[Complex32]| {
+            powers(samples, &mut sample_powers);
+            sum(&sample_powers)
+        };
+        let mut total = energy(&samples);
+        if total > LARGEST_PART.powi(2) {
+            let excess = (peak(cast_slice(&samples)) / LARGEST_PART).max(1.0);
+            samples.iter_mut().for_each(|sample| *sample /= excess);
+            (noise, total) = (noise * f64::from(excess).powi(2), energy(&samples));
+        }
 
-        let mean = sum(&sample_powers) / samples.len() as f32;
+        let mean = total / samples.len() as f32;
         let spoilt = |frame: u64| {
             let excess = band.floor.level(frame) / usual;
             excess > CRASH_LEVEL && excess > HARMLESS_CRASH * mean

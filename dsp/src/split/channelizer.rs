@@ -35,7 +35,7 @@ fn prototype(branches: usize) -> Vec<f64> {
 
 /// A channel's gain at a distance from its centre. It does not depend on the number of branches.
 pub fn channel_gain(offset_hz: f64) -> f64 {
-    const BRANCHES: usize = 32;
+    const BRANCHES: usize = 16;
     static TAPS: LazyLock<Vec<f64>> = LazyLock::new(|| prototype(BRANCHES));
     fir::response(&TAPS, offset_hz / SPACING_HZ / BRANCHES as f64)
 }
