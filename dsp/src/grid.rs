@@ -25,7 +25,7 @@ const FIRST_BIN_HZ: f64 = -SPACING_HZ / 2.0;
 
 /// Room for the front end's filter between the observed range and its first alias.
 const LEAST_GUARD: f64 = 1.08;
-/// A hop is five eighths of the channel count.
+/// A hop is five eighths of the branches.
 const BRANCH_MULTIPLE: usize = 8;
 /// The bank's work for each sample that enters it, in the units of [`Route::cost`].
 const BANK_COST: f64 = 11.0;

@@ -9,16 +9,12 @@ use std::sync::LazyLock;
 use num_complex::Complex32;
 
 use super::frame::Planes;
-use super::rows::{RUN_TICKS, Rows};
+use super::rows::{RUN_TICKS, Rows, SET, SET_SAMPLES};
 use crate::fft::{LanewiseFft, butterfly};
 use crate::fir;
 use crate::grid::{FRAME_TICKS, SPACING_HZ, hop};
 use crate::vector::{Lanes, Parts, Planar, array_of, single, store, turned, unrolled, vectorised, vectors_mut};
 
-/// The branches are taken in sets of eight, evenly spaced, which the FFT's first pass combines. Five samples of each
-/// tick go to a set.
-const SET: usize = 8;
-const SET_SAMPLES: usize = hop(SET);
 /// The filter is as short as its stopband allows. Its passband droops, which whoever reads a channel undoes.
 const WINDOW_TICKS: usize = 10;
 const SET_TAPS: usize = WINDOW_TICKS * SET_SAMPLES;
@@ -57,21 +53,21 @@ pub struct Channelizer {
     ticks: u64,
 }
 
-/// The real or the imaginary `part` of a set's branches. `places` are those of its samples in a block.
+/// The real or the imaginary `part` of the branches of the set at `index`.
 #[inline(always)]
 fn weigh<S: Lanes>(
     simd: S,
-    blocks: &[&[Parts<S>]; WINDOW_TICKS],
-    places: [usize; SET_SAMPLES],
+    blocks: &[&[[Parts<S>; SET_SAMPLES]]; WINDOW_TICKS],
+    index: usize,
     set: &Set,
     part: usize,
 ) -> [S::f32s; SET] {
     let mut sums = [simd.splat_f32s(-0.0); SET];
     unrolled!(SAMPLE in [0 1 2 3 4] unrolled!(TICK in [0 1 2 3 4 5 6 7 8 9] {
         let (tap, block) = (SAMPLE + SET_SAMPLES * TICK, TICK / S::F32_LANES);
-        let mut samples = blocks[block][places[SAMPLE]][part];
+        let mut samples = blocks[block][index][SAMPLE][part];
         if !TICK.is_multiple_of(S::F32_LANES) {
-            samples = simd.slid::<{ TICK as i32 }>([samples, blocks[block + 1][places[SAMPLE]][part]]);
+            samples = simd.slid::<{ TICK as i32 }>([samples, blocks[block + 1][index][SAMPLE][part]]);
         }
         // Branch 0 has the middle of the window.
         let sum = &mut sums[(tap + SET - SET_TAPS / 2 % SET) % SET];
@@ -90,8 +86,7 @@ vectorised! {
                 *block = rows.block::<S>(tick + later as u64);
             }
             for (index, set) in bank.sets.iter().enumerate() {
-                let places = array_of!(|sample| index + sample * sets);
-                let (re, im) = (weigh(simd, &blocks, places, set, 0), weigh(simd, &blocks, places, set, 1));
+                let (re, im) = (weigh(simd, &blocks, index, set, 0), weigh(simd, &blocks, index, set, 1));
                 let bins: [_; SET] = butterfly(array_of!(|branch| Planar::new(simd, [re[branch], im[branch]])));
                 points[index] = bins[0].parts();
                 for bin in 1..SET {

@@ -70,13 +70,13 @@ vectorised! {
             with_parts!(samples, |parts| gather(simd, lanes, &parts[2 * tick * lanes.period..], shifted));
             let phasors = Planar::new(simd, [load(&lanes.tick_phasors[0], tick), load(&lanes.tick_phasors[1], tick)])
                 * Planar::splat(simd, single(lanes.run_phasor));
-            let (block, [mut energies, mut peaks]) = (rows.next_block::<S>(), [simd.splat_f32s(0.0); 2]);
+            let ((block, places), [mut energies, mut peaks]) = (rows.next_block::<S>(), [simd.splat_f32s(0.0); 2]);
             let mut write = inlined(#[inline(always)] |index, samples: Planar<S>| {
-                if let Some(row) = block.get_mut(index) {
+                if let Some(&place) = places.get(index) {
                     let samples = samples * phasors;
-                    *row = samples.parts();
+                    block[place] = samples.parts();
                     energies = simd.add_f32s(energies, samples.power());
-                    peaks = simd.max_f32s(peaks, samples.largest_part());
+                    peaks = simd.max_f32s(peaks, simd.larger_magnitude(samples.parts()));
                 }
             });
             match &lanes.polyphase {

@@ -44,7 +44,7 @@ fn pack<S: Lanes>(simd: S, planes: &Planes, gain: f32, channel: &mut Channel) {
     let parts = || vectors(&planes.re).iter().zip(vectors(&planes.im));
     let mut peaks = simd.splat_f32s(0.0);
     for (&re, &im) in parts() {
-        peaks = simd.max_f32s(peaks, Planar::new(simd, [re, im]).largest_part());
+        peaks = simd.max_f32s(peaks, simd.larger_magnitude([re, im]));
     }
     let size = larger(simd.reduce_max_f32s(peaks), LEAST_PEAK) / f32::from(i16::MAX);
     channel.step_size = size * gain;

@@ -2,16 +2,21 @@
 //!
 //! A tick is a `hop` of samples. Each lane of a vector is one tick, so a vector holds the same sample of some
 //! ticks in a row, and a filter across the samples needs no shuffles. A block is a planar vector for each sample.
+//! Those that go to one set of the bank's branches, evenly spaced in the tick, lie together.
 
 use std::ops::Range;
 
 use num_complex::Complex32;
 use pulp::Simd;
 
-use crate::vector::{Aligned, MOST_LANES, Parts, lanes, store, vectors, vectors_mut, zeroed};
+use crate::grid::hop;
+use crate::vector::{Aligned, MOST_LANES, Parts, lanes, larger, store, vectors, vectors_mut, zeroed};
 
 /// The ticks that are worked on at a time.
 pub const RUN_TICKS: usize = MOST_LANES;
+/// The branches are taken in sets of eight, which the FFT's first pass combines.
+pub const SET: usize = 8;
+pub const SET_SAMPLES: usize = hop(SET);
 /// Enough for the blanker's delay, the bank's window, and a run.
 const KEPT_TICKS: usize = 4 * RUN_TICKS;
 
@@ -20,6 +25,8 @@ pub struct Rows {
     /// The ticks that have been written.
     pub ticks: u64,
     values: Aligned<f32>,
+    /// Where in a block each sample of a tick lies.
+    places: Vec<usize>,
     energies: [f32; KEPT_TICKS],
     /// The largest I or Q.
     peaks: [f32; KEPT_TICKS],
@@ -32,19 +39,21 @@ fn place(tick: u64) -> usize {
 impl Rows {
     pub fn new(hop: usize) -> Self {
         let values = zeroed(2 * hop * KEPT_TICKS);
-        Self { hop, ticks: 0, values, energies: [0.0; KEPT_TICKS], peaks: [0.0; KEPT_TICKS] }
+        let sets = hop / SET_SAMPLES;
+        let places = (0..hop).map(|sample| sample % sets * SET_SAMPLES + sample / sets).collect();
+        Self { hop, ticks: 0, values, places, energies: [0.0; KEPT_TICKS], peaks: [0.0; KEPT_TICKS] }
     }
 
     /// The block that holds a tick.
     #[inline(always)]
-    pub fn block<S: Simd>(&self, tick: u64) -> &[Parts<S>] {
-        &vectors(&self.values)[place(tick) / S::F32_LANES * self.hop..][..self.hop]
+    pub fn block<S: Simd>(&self, tick: u64) -> &[[Parts<S>; SET_SAMPLES]] {
+        vectors(&self.values)[place(tick) / S::F32_LANES * self.hop..][..self.hop].as_chunks().0
     }
 
-    /// The caller writes all of it, and then calls [`Self::add_block`].
+    /// With the place of each sample. The caller writes them all, and then calls [`Self::add_block`].
     #[inline(always)]
-    pub fn next_block<S: Simd>(&mut self) -> &mut [Parts<S>] {
-        &mut vectors_mut(&mut self.values)[place(self.ticks) / S::F32_LANES * self.hop..][..self.hop]
+    pub fn next_block<S: Simd>(&mut self) -> (&mut [Parts<S>], &[usize]) {
+        (&mut vectors_mut(&mut self.values)[place(self.ticks) / S::F32_LANES * self.hop..][..self.hop], &self.places)
     }
 
     #[inline(always)]
@@ -57,9 +66,9 @@ impl Rows {
     /// The mean power of some ticks as they were written, and their largest I or Q.
     pub fn level(&self, ticks: Range<u64>) -> (f32, f32) {
         let samples = (ticks.end - ticks.start) as usize * self.hop;
-        let (energy, peak) = ticks.map(place).fold((0.0, 0.0), |(energy, peak), tick| {
-            (energy + self.energies[tick], crate::vector::larger(peak, self.peaks[tick]))
-        });
+        let (energy, peak) = ticks
+            .map(place)
+            .fold((0.0, 0.0), |(energy, peak), tick| (energy + self.energies[tick], larger(peak, self.peaks[tick])));
         (energy / samples as f32, peak)
     }
 
@@ -79,7 +88,7 @@ impl Rows {
     #[cfg(test)]
     pub fn samples(&self, tick: u64) -> impl Iterator<Item = Complex32> {
         let (lanes, tick) = (lanes(), place(tick));
-        let block = self.values[2 * (tick - tick % lanes) * self.hop..].chunks_exact(2 * lanes).take(self.hop);
-        block.map(move |parts| Complex32::new(parts[tick % lanes], parts[lanes + tick % lanes]))
+        let block = &self.values[2 * (tick - tick % lanes) * self.hop + tick % lanes..];
+        self.places.iter().map(move |place| Complex32::new(block[2 * place * lanes], block[(2 * place + 1) * lanes]))
     }
 }

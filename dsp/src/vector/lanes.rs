@@ -1,4 +1,4 @@
-//! Moves values between the lanes of vectors, which [`Simd`] cannot do.
+//! What [`Simd`] lacks: mostly, moving values between the lanes of vectors.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
@@ -38,6 +38,12 @@ pub trait Lanes: Simd {
     #[inline(always)]
     fn slid<const BY: i32>(self, pair: [Self::f32s; 2]) -> Self::f32s {
         picked::<Self>(pair, |lane| BY as usize % Self::F32_LANES + lane)
+    }
+
+    /// The larger magnitude in each lane, which AVX-512 has one instruction for.
+    #[inline(always)]
+    fn larger_magnitude(self, [first, second]: [Self::f32s; 2]) -> Self::f32s {
+        self.max_f32s(self.abs_f32s(first), self.abs_f32s(second))
     }
 
     /// Transposes as many vectors as each has lanes.
@@ -175,6 +181,11 @@ mod x86 {
                 ];
             }
             cast(rows)
+        }
+
+        #[inline(always)]
+        fn larger_magnitude(self, [first, second]: [f32x16; 2]) -> f32x16 {
+            cast(self.avx512dq._mm512_range_ps::<0b10_11>(cast(first), cast(second)))
         }
 
         #[inline(always)]

@@ -63,12 +63,6 @@ impl<S: Simd> Planar<S> {
     pub fn power(self) -> S::f32s {
         self.simd.mul_add_e_f32s(self.re, self.re, self.simd.mul_f32s(self.im, self.im))
     }
-
-    /// The larger magnitude of I and Q.
-    #[inline(always)]
-    pub fn largest_part(self) -> S::f32s {
-        self.simd.max_f32s(self.simd.abs_f32s(self.re), self.simd.abs_f32s(self.im))
-    }
 }
 
 impl<S: Simd> Add for Planar<S> {
