@@ -11,7 +11,7 @@ fn beeps_heard(seed: u64, snr_db: f64, beep_hz: impl Fn(usize) -> Option<f32>) -
     let over = |index: usize| {
         let mut rig = Rig::new(0.0, seed + index as u64);
         (rig.is_am, rig.beep_hz, rig.hum) = (index % 2 == 1, beep_hz(index), 0.03);
-        rig.tone_hz = (index % 4 == 0).then_some(88.5);
+        rig.tone_hz = index.is_multiple_of(4).then_some(88.5);
         rig.over(place(index), 0.5, 2.0 + 0.07 * index as f64, 8 * seed + index as u64, |_| snr_db)
     };
     let found = analyze(&(0..8).map(over).fold(scene(seed), Scene::with).render(3.5));

@@ -1,7 +1,7 @@
 //! One over, one event.
 
 use cbmon_dsp::{Mode, Samples};
-use cbmon_sim::{Scene, Signal};
+use cbmon_sim::{Audio, Scene, Signal};
 
 use crate::support::*;
 
@@ -125,5 +125,39 @@ fn all_channels_busy_from_the_first_sample() {
     let found = analyze(&(0..16).map(busy).fold(scene(6), Scene::with).render(3.0));
     for (index, emission) in found.expect(&(0..16).map(mode).collect::<Vec<_>>()).iter().enumerate() {
         assert_near(emission.snr_db, 15.0 + (7 * index % 20) as f64, 2.0);
+    }
+}
+
+/// By then the classifier is sure of a voice, and studies it only now and then.
+const LATE_S: [f64; 4] = [5.2, 6.0, 7.6, 8.4];
+
+#[test]
+fn a_brief_second_station_late_in_a_long_over_is_noticed() {
+    let pairs = [Mode::Fm, Mode::Am].into_iter().flat_map(|mode| LATE_S.map(|start_s| (mode, start_s)));
+    let scene = pairs.enumerate().fold(scene(11), |scene, (index, (mode, start_s))| {
+        let second = station(place(index) + 310.0, voice(Mode::Fm, index + 1), start_s, 1.5, 17.0);
+        scene.with(station(place(index), voice(mode, index), 0.5, 10.0, 28.0)).with(second)
+    });
+    let found = analyze(&scene.render(11.0));
+    assert!(found.emissions.len() >= 8 && found.emissions.iter().all(|over| over.co_channel), "{}", found.brief());
+}
+
+#[test]
+fn a_late_shout_counts_in_the_deviation_and_the_depth() {
+    let shouted = |from_s: f64| {
+        let mut speech = Audio::speech(1).render(8e3, 10.0);
+        for (index, sample) in speech.iter_mut().enumerate() {
+            let shout = (std::f32::consts::TAU * (index % 16) as f32 / 16.0).sin();
+            *sample = if (from_s..from_s + 0.2).contains(&(index as f64 / 8e3)) { shout } else { 0.5 * *sample };
+        }
+        Audio::from_samples(&speech, 8e3)
+    };
+    let signals =
+        LATE_S.into_iter().flat_map(|at_s| [Signal::fm(shouted(at_s), 2_400.0), Signal::am(shouted(at_s), 0.9)]);
+    let stations = signals.enumerate().map(|(index, signal)| station(place(index), signal, 0.5, 10.0, 35.0));
+    let found = analyze(&stations.fold(scene(12), Scene::with).render(11.0));
+    for pair in found.expect(&[Mode::Fm, Mode::Am].repeat(4)).chunks(2) {
+        assert_near(pair[0].deviation_hz, 2_400.0, 150.0);
+        assert_near(pair[1].am_depth, 0.9, 0.06);
     }
 }
