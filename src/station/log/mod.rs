@@ -1,11 +1,13 @@
 //! The log: an SQLite database in the `--out` folder.
 
+mod cursor;
 mod database;
 mod levels;
 mod minutes;
 mod overview;
 mod place;
 mod reader;
+mod record;
 mod replace;
 mod reviews;
 mod rows;

@@ -8,8 +8,9 @@ use cbmon_dsp::Mode;
 use jiff::Timestamp;
 
 use super::levels::SlotLevel;
+use super::record::Record;
 use super::tracing::Trace;
-use super::writer::{Record, Writer};
+use super::writer::Writer;
 use crate::event::{Event, Gap, Setup};
 use crate::gps::Fix;
 use crate::rules::{Account, Judge, RuleArgs, Transmission};

@@ -8,8 +8,9 @@ use jiff::Timestamp;
 
 use super::levels::LevelMeter;
 use super::minutes::MINUTE_S;
+use super::record::Record;
 use super::tracing::{Trace, Trail};
-use super::writer::{Record, SharedWriter};
+use super::writer::SharedWriter;
 use crate::event::{Event, Gap, Setup};
 use crate::pipeline::{Sink, View};
 use crate::rules::Judge;

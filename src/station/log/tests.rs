@@ -3,8 +3,8 @@ use std::path::Path;
 use proptest::prelude::*;
 
 use super::Log;
+use super::record::Record;
 use super::simulated::{SimulatedRun, over};
-use super::writer::Record;
 use crate::rules::{Finding, Kind, Transmission, Verdict};
 use crate::station::period::Period;
 
