@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 const SAMPLE_RATES_HZ: RangeInclusive<f64> = 8e3..=200e6;
 /// The outer tenth of an input lies in the roll-off of the receiver's own filter.
 pub const USABLE_SHARE: f64 = 0.9;
-/// Memory grows with the watched range: 13 MB a megahertz for each second of history.
+/// Memory grows with the watched range: 7 MB a megahertz for each second of history.
 const WIDEST_WATCH_HZ: f64 = 5e6;
 const NARROWEST_WATCH_HZ: f64 = 3e3;
 
