@@ -39,8 +39,8 @@ impl WideFft {
     }
 
     /// The length is `SQUARES` times 256. `read` gives a row of samples by its number, and `write` takes one of bins,
-    /// whose lanes lie [crosswise](Lanes::crosswise).
-    /// Both must be `#[inline(always)]`, and get `data`; all is read before anything is written.
+    /// whose lanes lie [crosswise](Lanes::crosswise). Both must be `#[inline(always)]`, and get `data`; all is read
+    /// before anything is written.
     #[inline(always)]
     pub fn run<S: Lanes, D: ?Sized, const SQUARES: usize>(
         &mut self,

@@ -19,6 +19,7 @@ pub const SLOW_BELOW_HZ: f64 = 64e3;
 const MOST_HALVINGS: usize = 6;
 /// Beyond this share of its input rate on each side, a half-band filter gets too long to pay.
 const WIDEST_HALFBAND: f64 = 0.21;
+/// Of giving a sample from the front end to the commutator.
 const HANDOVER_COST: f64 = 1.5;
 
 /// What follows the halvings.
@@ -71,7 +72,6 @@ impl Route {
             let share = 0.5f64.powi(halvings as i32);
             let rate_hz = input_rate_hz * share;
             let route = |resampling, last_cost: f64| Self { halvings, resampling, cost: cost + last_cost * share };
-            // The commutator takes floats from the front end, or else the input as it is.
             let handover = if halvings > 0 { HANDOVER_COST } else { 0.0 };
             if (rate_hz / output_rate_hz - 1.0).abs() <= tolerance {
                 return [Some(route(Resampling::None, 2.0 + handover)), None];

@@ -5,6 +5,8 @@ mod arithmetic;
 mod bundle;
 mod deal;
 mod lanes;
+#[cfg(target_arch = "x86_64")]
+mod lanes_x86;
 mod mixer;
 mod planar;
 
