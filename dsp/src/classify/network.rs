@@ -8,7 +8,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::reading::OUTPUTS;
-use crate::vector::weighted_sum;
+use crate::vector::{Aligned, aligned, weighted_sum};
 
 /// The widths of the layers after the features of a chunk.
 pub const CHUNK_LAYERS: [usize; 2] = [64, 32];
@@ -24,7 +24,7 @@ pub struct ModelError;
 struct Layer {
     outputs: usize,
     /// A row for each input, and one for the biases.
-    weights: Vec<f32>,
+    weights: Aligned<f32>,
 }
 
 impl Layer {
@@ -84,8 +84,9 @@ impl Model {
         let scales = [take(4 * of_chunk)?, take(4 * of_over)?].map(|values| values.as_chunks().0.to_vec());
         let inputs = [of_chunk, CHUNK_LAYERS[0], POOLED + of_over, OVER_LAYERS[0], OVER_LAYERS[1]];
         let mut member = |_| {
-            let layer =
-                |(inputs, outputs): (usize, usize)| Ok(Layer { outputs, weights: take((inputs + 1) * outputs)? });
+            let layer = |(inputs, outputs): (usize, usize)| {
+                Ok(Layer { outputs, weights: aligned(take((inputs + 1) * outputs)?) })
+            };
             inputs.into_iter().zip(CHUNK_LAYERS.into_iter().chain(OVER_LAYERS)).map(layer).collect()
         };
         Ok(Self { scales, members: (0..members).map(&mut member).collect::<Result<_, _>>()? })
@@ -121,7 +122,7 @@ mod tests {
 
     #[test]
     fn a_layer_is_its_matrix_and_its_biases() {
-        let layer = Layer { outputs: 2, weights: vec![1.0, 2.0, 3.0, -4.0, 0.5, 0.5] };
+        let layer = Layer { outputs: 2, weights: aligned([1.0, 2.0, 3.0, -4.0, 0.5, 0.5]) };
         assert_eq!(layer.apply(&[10.0, 100.0]), [310.5, -379.5]);
         assert_eq!(layer.rectified(&[0.0, 1.0]), [3.5, 0.0]);
     }

@@ -11,7 +11,7 @@ use super::chunk::Chunk;
 use super::estimate::{share, vertex};
 use super::transforms::{SPEECH_WINDOW as WINDOW, Transforms};
 use crate::grid::TICK_HZ;
-use crate::vector::{dot, larger, peak, powers, strongest, sum, tops, vectorised, weigh};
+use crate::vector::{dot, larger, peak, powers, strongest, sum, tops, vectorised, weigh, zeroed};
 
 /// Every other tick is enough for 3 kHz of speech.
 pub const RATE_HZ: f64 = TICK_HZ / 2.0;
@@ -70,6 +70,7 @@ vectorised! {
 }
 
 /// A log spectrum, with its sum and its variance times its length.
+#[repr(C, align(64))]
 struct Shape([f32; FFT], f32, f32);
 
 impl Shape {
@@ -103,7 +104,7 @@ fn analyse(
     ignored: Option<(usize, usize)>,
     transforms: &mut Transforms,
 ) -> Vec<Option<Voicing>> {
-    let (mut spectrum, mut bins) = ([Complex32::ZERO; FFT], [0.0; FFT]);
+    let (mut spectrum, mut bins) = (zeroed::<Complex32>(FFT), zeroed::<f32>(FFT));
     let mut shapes: Vec<Option<Shape>> = Vec::with_capacity(samples.len() / HOP);
     let frame = |window: &[Complex32]| {
         let middle = &window[WINDOW / 4..][..HOP];

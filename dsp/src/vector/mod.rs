@@ -100,7 +100,16 @@ pub(crate) use unrolled;
 /// closure that could be called twice is called through a shim, which is not inlined.
 #[inline(always)]
 pub fn compiled_for<S: pulp::Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
-    simd.vectorize(work)
+    #[repr(align(64))]
+    struct CacheLine(#[expect(dead_code, reason = "it is there to take room")] u8);
+    simd.vectorize(
+        #[inline(always)]
+        move || {
+            // This aligns the stack, or else each vector that is spilled to it would straddle two cache lines.
+            std::hint::black_box(&mut CacheLine(0));
+            work()
+        },
+    )
 }
 
 /// Keeps what is hardly ever run out of its callers.
