@@ -25,8 +25,8 @@ const FIRST_BIN_HZ: f64 = -SPACING_HZ / 2.0;
 
 /// Room for the front end's filter between the observed range and its first alias.
 const LEAST_GUARD: f64 = 1.08;
-/// A hop is five eighths of the branches.
-const BRANCH_MULTIPLE: usize = 8;
+/// The bank takes its branches in sets of eight, which the FFT's first pass combines. A hop is five for each set.
+pub const SET: usize = 8;
 /// The bank's work for each sample that enters it, in the units of [`Route::cost`].
 const BANK_COST: f64 = 11.0;
 const RATE_TOLERANCE: f64 = 2e-4;
@@ -63,8 +63,8 @@ impl Grid {
         let middle_hz = origin_hz + middle_channel as f64 * SPACING_HZ;
         let off_center_hz = (observed_hz.start().midpoint(*observed_hz.end()) - middle_hz).abs();
         let fewest = ((width_hz * LEAST_GUARD / SPACING_HZ).ceil() as usize).max(channels + 1);
-        let fewest = fewest.next_multiple_of(BRANCH_MULTIPLE);
-        let sizes = (fewest..=2 * fewest).step_by(BRANCH_MULTIPLE).filter(|&branches| LanewiseFft::suits(branches));
+        let fewest = fewest.next_multiple_of(SET);
+        let sizes = (fewest..=2 * fewest).step_by(SET).filter(|&branches| LanewiseFft::suits(branches));
         let plans = sizes.take(16).filter_map(|branches| {
             let rate_hz = branches as f64 * SPACING_HZ;
             let bank_input = Period { samples: hop(branches), off_center_hz };

@@ -86,7 +86,7 @@ mod tests {
     #[test]
     fn a_spark_goes_and_the_shortest_pulse_that_ssb_can_carry_stays() {
         with_each_instruction_set(|| {
-            for first in (5_330..5_410).step_by(2) {
+            for first in (5_000..5_480).step_by(7).chain((5_330..5_410).step_by(2)) {
                 assert!(left_of_pulse(first, 6) < 0.01 && left_of_pulse(first, 40) < 0.01, "spark at {first}");
                 assert_eq!(left_of_pulse(first, 700), 1.0, "speech at {first}");
             }

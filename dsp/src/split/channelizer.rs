@@ -9,10 +9,10 @@ use std::sync::LazyLock;
 use num_complex::Complex32;
 
 use super::frame::Planes;
-use super::rows::{RUN_TICKS, Rows, SET, SET_SAMPLES};
+use super::rows::{RUN_TICKS, Rows, SET_SAMPLES};
 use crate::fft::{LanewiseFft, butterfly};
 use crate::fir;
-use crate::grid::{FRAME_TICKS, SPACING_HZ, hop};
+use crate::grid::{FRAME_TICKS, SET, SPACING_HZ, hop};
 use crate::vector::{Lanes, Parts, Planar, array_of, single, store, turned, unrolled, vectorised, vectors_mut};
 
 /// The filter is as short as its stopband allows. Its passband droops, which whoever reads a channel undoes.
@@ -203,6 +203,9 @@ mod tests {
             let tone: Vec<_> = (0..branches * 200).map(|n| single(turned(turns * n as f64))).collect();
             decibels(channel_of(branches, &tone, 20)[100].norm_sqr().into())
         };
+        for offset_hz in (10_000..60_000).step_by(230).flat_map(|hz| [hz, -hz]) {
+            assert!(gain_db(offset_hz) < -80.0, "{} dB at {offset_hz} Hz", gain_db(offset_hz));
+        }
         for offset_hz in (-6_000..=6_000).step_by(125) {
             let wanted_db = gain_db(offset_hz);
             assert!((wanted_db - decibels(channel_gain(offset_hz.into()).powi(2))).abs() < 0.01, "{offset_hz} Hz");

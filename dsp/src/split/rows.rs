@@ -9,13 +9,12 @@ use std::ops::Range;
 use num_complex::Complex32;
 use pulp::Simd;
 
-use crate::grid::hop;
+use crate::grid::{SET, hop};
 use crate::vector::{Aligned, MOST_LANES, Parts, lanes, larger, store, vectors, vectors_mut, zeroed};
 
 /// The ticks that are worked on at a time.
 pub const RUN_TICKS: usize = MOST_LANES;
-/// The branches are taken in sets of eight, which the FFT's first pass combines.
-pub const SET: usize = 8;
+/// The samples of a tick that go to one set of branches.
 pub const SET_SAMPLES: usize = hop(SET);
 /// Enough for the blanker's delay, the bank's window, and a run.
 const KEPT_TICKS: usize = 4 * RUN_TICKS;

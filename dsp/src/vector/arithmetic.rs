@@ -97,9 +97,8 @@ vectorised! {
     }
 
     /// The index of the first of the greatest values, which must not be negative.
-    pub fn strongest(simd: S, powers: &[f32]) -> usize {
-        let [a, b, c, d] = fold!(simd, powers, |peak, value| simd.max_f32s(peak, value));
-        let peak = simd.reduce_max_f32s(simd.max_f32s(simd.max_f32s(a, b), simd.max_f32s(c, d)));
+    pub fn strongest(_: S, powers: &[f32]) -> usize {
+        let peak = peak(powers);
         // All of a run are looked at together, and only then one by one.
         let holds_it = |run: &[f32; MOST_LANES]| run.iter().fold(false, |holds, &power| holds | (power == peak));
         let runs = powers.as_chunks().0;

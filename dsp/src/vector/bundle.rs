@@ -1,9 +1,7 @@
 //! A few vectors of samples that go through the same steps together.
 //!
-//! Each step of a butterfly or a complex product waits for the one before. A processor fills that
+//! Each step of a complex product waits for the one before. A processor fills that
 //! time only with work that is close by in the program, which is what a bundle provides.
-
-use std::ops::{Add, Sub};
 
 use bytemuck::cast;
 use num_complex::Complex32;
@@ -61,23 +59,5 @@ impl<S: Simd, const N: usize> Bundle<S, N> {
     #[inline(always)]
     pub fn rotated(self, real: [S::f32s; N], imaginary: [S::f32s; N]) -> Self {
         self.times(real).plus_times(self.swapped(), imaginary)
-    }
-}
-
-impl<S: Simd, const N: usize> Add for Bundle<S, N> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self::new(self.simd, array_of!(|n| self.simd.add_f32s(self.vectors[n], other.vectors[n])))
-    }
-}
-
-impl<S: Simd, const N: usize> Sub for Bundle<S, N> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self::new(self.simd, array_of!(|n| self.simd.sub_f32s(self.vectors[n], other.vectors[n])))
     }
 }
